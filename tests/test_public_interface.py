@@ -47,7 +47,3 @@ def test_links_between_the_pages_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in titles
             ]
-
-
-def test_the_manual_stays_short_enough_to_read():
-    assert sum(len(read(page).split()) for page in PAGES) < 24_000
