@@ -20,6 +20,10 @@ class Bug:
     untyped item of a tracker that marks bugs by label has the type "issue". `versions` are the
     affected versions, never fix versions or milestones. `is_open` is None where the source cannot
     tell. An open bug, a reopened one included, has no `resolved_at`. `url` is http or https.
+
+    `fix_versions` are where the team means to fix it: its fix versions, or its milestone.
+    `categorised` says that an export gave its status a category, so that its word decided nothing.
+    `title` and `assignee` are read only on request, and never of a confidential bug.
     """
 
     id: str
@@ -37,6 +41,10 @@ class Bug:
     resolved_at: datetime | None = None
     component: str | None = None
     url: str | None = None
+    fix_versions: tuple[str, ...] = ()
+    categorised: bool = False
+    title: str | None = None
+    assignee: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -91,6 +91,17 @@ _STATES = {
     "закрыто, решен, решена, решено, 完了, クローズ, 解決済み, 完成, 已完成, 已关闭, 已解决, 완료,"
     "종료, 닫힘, 해결됨",
 }
+_OPEN = keys(
+    "new, open, opened, reopen, reopened, unresolved, not fixed, unconfirmed, confirmed, assigned,"
+    "accepted, triage, triaged, needinfo, needs info, in progress, in review, code review, in test,"
+    "in testing, in qa, to do, backlog, blocked, on hold, pending, feedback, active, approved,"
+    "committed, patch available, selected for development"
+)
+_CLOSED = keys(
+    "closed, resolved, fixed, done, completed, rejected, declined, cancelled, canceled, removed,"
+    "duplicate, invalid, obsolete, won't fix, won't do, not a bug, works for me, cannot reproduce"
+)
+_IS_OPEN = dict.fromkeys(_OPEN, True) | dict.fromkeys(_CLOSED, False)
 _SEVERITIES = {
     ENHANCEMENT: "feature, feature request, wishlist, feature-wunsch, fonctionnalité,"
     "funcionalidad, funcionalidade, recurso, funzionalità, нововведение, 機能追加, 新功能",
@@ -149,6 +160,11 @@ def stock_dismissal(text: str | None) -> str | None:
 def stock_state(text: str | None) -> str | None:
     """Whether a status or a resolution that is not plain English says `open` or `closed`."""
     return "closed" if stock_dismissal(text) else _STATE_OF.get(_key(text or ""))
+
+
+def says_open(text: str | None) -> bool | None:
+    """Whether a status or a resolution says that a bug is open; None for a word we do not know."""
+    return _IS_OPEN.get(stock_state(text) or _key(text or ""))
 
 
 def stock_severity(text: str | None) -> str | None:
