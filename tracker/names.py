@@ -5,6 +5,8 @@ import re
 from tracker.errors import InputError
 
 MAX_NAME_LENGTH = 200
+# The key of `max_open` under which every open bug counts.
+ANY = "any"
 
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

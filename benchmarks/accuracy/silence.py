@@ -11,12 +11,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from tracker.gate.judging import judge
 from tracker.pipeline.counting.dates import stored_form
 from tracker.pipeline.counting.tally import KnownBugs, count_bugs
 from tracker.pipeline.project import OpenProject
+from tracker.pipeline.refit.gating import facts_of
 from tracker.pipeline.refit.outlooks import project_outlooks
 from tracker.pipeline.refit.states import standings_of
-from tracker.pipeline.refit.verdict import judge
 from tracker.sources.files import read_file
 from tracker.store.records import judged_place
 from tracker.store.tables.projects import Project
@@ -56,7 +57,8 @@ def replay(name: str, target: float) -> Iterator[Passing]:
         places = range(len(history.releases))
         outlooks = project_outlooks(history.releases, history.rules, places) if places else {}
         for place, outlook in outlooks.items():
-            code, reason, _ = judge(history, place, outlook)
+            verdict = judge(facts_of(history, place, outlook))
+            code, reason = verdict.code, verdict.reason
             if code in ("targets met", "doubtful silence"):
                 doubt = None if code == "targets met" else reason
                 release = history.releases[place].name

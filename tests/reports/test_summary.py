@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from tracker import phrases
 from tracker.growth import status
 from tracker.growth.answers import BANDS
 from tracker.growth.models import MODELS
@@ -199,7 +200,7 @@ def test_a_receding_ready_date_needs_attention(projects, release):
 
 
 def test_doubts_are_not_rounded_away():
-    assert [wording.percent(share) for share in (0.004, 0.5, 0.996)] == [
+    assert [phrases.percent(share) for share in (0.004, 0.5, 0.996)] == [
         "under 1%",
         "50%",
         "over 99%",

@@ -6,6 +6,7 @@ from datetime import UTC
 from sqlalchemy import select
 
 from tracker.config.rules import StatedRules
+from tracker.gate.verdict import Code
 from tracker.pipeline.in_force import behind_rules
 from tracker.pipeline.lookup import place_of, require_project
 from tracker.reports.cards import figures, readiness
@@ -110,6 +111,6 @@ def _notes(release: ReportedRelease) -> list[str]:
         return [f"Nothing is known after {state.known_until.astimezone(UTC):%Y-%m-%d %H:%M} UTC."]
     ahead = () if state.is_history else (figures.to_come(state), figures.intensity(state))
     notes = [str(figure) for figure in (figures.found(state), *ahead, *escapes(state))]
-    if state.verdict_code == "no target":
+    if state.verdict_code == Code.NO_TARGET:
         notes.append("Set one in the config, or with `tracker projects edit --target-intensity`.")
     return notes

@@ -12,12 +12,11 @@ import numpy as np
 
 from tracker.config.rules import ReleaseRules, Rules
 from tracker.errors import InputError
+from tracker.gate.facts import Backlog, Influx
 from tracker.growth.series import Counts, Ints
-from tracker.pipeline.counting.backlog import Backlog
 from tracker.pipeline.counting.dates import NO_DATES, ReleaseDates
 from tracker.pipeline.counting.phases import Phase, Succession, phases
 from tracker.pipeline.counting.starts import StartBasis
-from tracker.pipeline.counting.uncounted import Influx
 from tracker.pipeline.counting.weeks import (
     HOURS_A_WEEK,
     midnight,

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import NamedTuple
 
+from tracker.gate.verdict import Kind
 from tracker.store.records import BugGroup, State
 
 RECENT_WEEKS = 4
@@ -19,7 +20,7 @@ def flagged_weeks(state: State, failures: Sequence[int]) -> list[int]:
     """The weeks far above those around them, and the one that the gate takes for a regression."""
     flagged = {week for week in range(2, len(failures) + 1) if _is_spike(failures, week - 1)}
     if state.possible_regression:
-        surge = next((one.value for one in state.criteria if one.key == "regression"), None)
+        surge = next((one.value for one in state.criteria if one.kind is Kind.TREND), None)
         latest = range(state.weeks, max(state.complete_weeks, 1) - 1, -1)
         flagged.add(max(latest, key=lambda week: (failures[week - 1] == surge, failures[week - 1])))
     return sorted(flagged)

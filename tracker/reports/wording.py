@@ -1,18 +1,15 @@
 """Numbers, dates and statuses as a report spells them."""
 
 import math
-from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from tracker.phrases import day, whole
 from tracker.store.records import ReportedProject, State, Week
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # The views give no date beyond this either.
 LAST_DATED_WEEK = 52_000
-
-Spelling = Callable[[float], str]
 
 METHOD_NAMES = {"mle": "MLE", "prior": "Prior-informed"}
 # Their failures never end, so their a is no number of faults.
@@ -44,10 +41,6 @@ ABSENCES = {
 }
 
 
-def whole(value: float) -> str:
-    return f"{value:,.0f}"
-
-
 def one_decimal(value: float) -> str:
     return f"{value:.1f}" if value == 0 or 0.05 <= abs(value) < 1e6 else f"{value:.3g}"
 
@@ -63,40 +56,6 @@ def rate(value: float) -> str:
     return f"{value:#.2g}" if value >= 0.001 else "under 0.001"
 
 
-def percent(share: float) -> str:
-    """Never rounds a doubt away to 0% or 100%."""
-    if share > 0.99:
-        return "over 99%"
-    return f"{share:.0%}" if share >= 0.01 else "under 1%"
-
-
-def level(share: float) -> str:
-    return f"{share * 100:g}%"
-
-
-def span(lower: float | None, upper: float | None, spell: Spelling) -> str:
-    if lower is None:
-        return "" if upper is None else f"up to {spell(upper)}"
-    if upper is None:
-        return f"{spell(lower)} or more"
-    return spell(lower) if spell(lower) == spell(upper) else f"{spell(lower)} to {spell(upper)}"
-
-
-def counted(number: float, noun: str) -> str:
-    digits = f"{number:,}" if isinstance(number, int) else f"{number:,g}"
-    return f"{digits} {noun}{'' if number == 1 else 's'}"
-
-
-def week_runs(weeks: list[int]) -> str:
-    """Ascending week numbers as "weeks 1 to 12 and 15"."""
-    among = set(weeks)
-    firsts = [week for week in weeks if week - 1 not in among]
-    lasts = [week for week in weeks if week + 1 not in among]
-    *others, last = (span(*run, str) for run in zip(firsts, lasts, strict=True))
-    runs = f"{', '.join(others)} and {last}" if others else last
-    return f"week {runs}" if len(weeks) == 1 else f"weeks {runs}"
-
-
 def week_of(weeks: float) -> int:
     """The number of the week in which a time, counted from the release's start, falls."""
     return max(1, math.ceil(weeks - 1e-9))
@@ -106,10 +65,6 @@ def date_after(state: State, weeks: float | None) -> date | None:
     if state.start_date is None or weeks is None or not 0 <= weeks <= LAST_DATED_WEEK:
         return None
     return state.start_date + timedelta(days=int(7 * weeks + 0.5))
-
-
-def day(value: date) -> str:
-    return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
 
 
 def local(project: ReportedProject, time: datetime) -> datetime:

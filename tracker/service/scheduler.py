@@ -16,10 +16,10 @@ from sqlalchemy import Connection
 from tracker import clock
 from tracker.config.file import Config, ProjectSettings
 from tracker.errors import InputError, StoreError, TrackerError
+from tracker.phrases import counted
 from tracker.pipeline import in_force
 from tracker.pipeline.ingest.sync import SyncOptions
 from tracker.pipeline.refitting import catch_up
-from tracker.reports.wording import counted
 from tracker.service.config_watch import ConfigWatch, store_config_error
 from tracker.service.delivery import Sender
 from tracker.service.health import SyncHealth, next_sync, read_health, store_next_run

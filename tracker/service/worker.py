@@ -15,9 +15,9 @@ from sqlalchemy import select
 from tracker import clock
 from tracker.config.file import Config
 from tracker.errors import LockFileError, StoreError, TrackerError
+from tracker.phrases import counted
 from tracker.pipeline.ingest.run import Ingested, ingest_project
 from tracker.pipeline.ingest.sync import SyncOptions
-from tracker.reports.wording import counted
 from tracker.service.health import (
     SyncHealth,
     forget_overtaken_plans,

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from tracker.gate.verdict import Row
+from tracker.store.criteria import stored_row
+
 Number = float | None
 
 # The kinds of `BugGroup`: two fields of a bug, and the open bugs under a key of `max_open`.
 BUG_FIELDS = ("severity", "component")
 BACKLOG = "backlog"
-# Beside the keys of `max_open`, which are in small letters: every open bug, and the gravest.
-ANY, HIGHEST = "any", "Highest"
+# Beside the keys of `max_open`, which are in small letters: the gravest open bugs.
+HIGHEST = "Highest"
 
 
 def judged_place(phases: Sequence[str | None]) -> int:
@@ -28,52 +31,6 @@ def place_named(name: str, releases: Sequence[Any]) -> int | None:
     exact = (place for place, one in enumerate(releases) if one.name == name)
     folded = (place for place, one in enumerate(releases) if name in (one.aliases or ()))
     return next(exact, next(folded, None))
-
-
-_CRITERIA = {
-    "target_intensity": "Failures a week",
-    "target_residual": "Failures still to come",
-    "target_reliability_factor": "Share of failures found",
-    "min_reliability": "Chance of a mission without failure",
-    "min_weeks": "Complete weeks",
-    "min_failures": "Failures found",
-    "dates": "Dates that hold up",
-    "regression": "Failures in the latest week",
-    "silence": "Doubts about its silence",
-    "max_open.any": "Open bugs",
-}
-_AT_LEAST = {"target_reliability_factor", "min_reliability", "min_weeks", "min_failures"}
-
-
-class Criterion(NamedTuple):
-    """One condition of the gate. `value` is None where it has no figure, or cannot be judged.
-
-    The value of a target is the forecast's bound at the project's `confidence`.
-    """
-
-    key: str
-    value: Number
-    limit: Number
-    met: bool
-
-    @property
-    def label(self) -> str:
-        return _CRITERIA.get(self.key) or f"Open bugs: {self.grade}"
-
-    @property
-    def is_target(self) -> bool:
-        """The forecast judges it."""
-        return self.key.startswith("target_") or self.key == "min_reliability"
-
-    @property
-    def grade(self) -> str | None:
-        """Its key in `max_open`, if it is one of those limits."""
-        return self.key.removeprefix("max_open.") if self.key.startswith("max_open.") else None
-
-    @property
-    def at_least(self) -> bool:
-        """The limit is a minimum."""
-        return self.key in _AT_LEAST
 
 
 class State(NamedTuple):
@@ -139,8 +96,8 @@ class State(NamedTuple):
     criteria_rows: list[Any] | None
 
     @property
-    def criteria(self) -> list[Criterion]:
-        return [Criterion(*row) for row in self.criteria_rows or ()]
+    def criteria(self) -> list[Row]:
+        return [*map(stored_row, self.criteria_rows or ())]
 
     @property
     def elapsed(self) -> float:

@@ -8,10 +8,11 @@ from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, Field, StringConstraints
 from sqlalchemy import Connection
 
+from tracker.phrases import day
 from tracker.reports.contents import release_named
 from tracker.reports.hotspots import bugs_in
 from tracker.reports.tables.bugs import NO_NAME, backlog_title, bug_list
-from tracker.reports.wording import date_after, day
+from tracker.reports.wording import date_after
 from tracker.store.queries import breakdown
 from tracker.store.queries.details import read_failures
 from tracker.store.queries.projects import read_project

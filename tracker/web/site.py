@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader
 
+from tracker import phrases
 from tracker.reports import wording
 from tracker.reports.formats import pages
 from tracker.reports.links import Links
@@ -59,5 +60,5 @@ def page(
 @cache
 def _templates() -> Environment:
     templates = pages.environment(PackageLoader("tracker.web"))
-    templates.filters.update(moment=wording.moment, whole=wording.whole, counted=wording.counted)
+    templates.filters.update(moment=wording.moment, whole=phrases.whole, counted=phrases.counted)
     return templates

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from tracker import phrases
 from tracker.cli.output.fit import show_ranking
 from tracker.cli.output.printing import print_rows, say
 from tracker.cli.output.spelling import finite, number
 from tracker.pipeline.analysis.covariates import CovariateFit
 from tracker.pipeline.analysis.fit import basis_of, featured
 from tracker.pipeline.analysis.series import LoadedSeries
-from tracker.reports import wording
 
 _LISTED = 10
 
@@ -64,11 +64,11 @@ def _show_allocations(
         return
     best, fullest = usable[0], max(usable, key=lambda fit: len(fit.covariates))
     names = list(dict.fromkeys([*fullest.covariates, *best.covariates]))
-    rows = [["#", "Model", *names, "Unspent", f"Failures ({wording.level(level)} interval)"]]
+    rows = [["#", "Model", *names, "Unspent", f"Failures ({phrases.level(level)} interval)"]]
     for fit in [best] if best is fullest else [best, fullest]:
         plan = fit.allocate(budget, costs)
         efforts = [number(plan.effort.get(name, 0)) for name in names]
-        failures = f"{number(plan.failures)} ({wording.span(*plan.interval, number)})"
+        failures = f"{number(plan.failures)} ({phrases.span(*plan.interval, number)})"
         rows.append([str(fit.rank), fit._title(), *efforts, number(plan.unspent), failures])
     say("", f"The best use of {budget:,.10g} in the next interval")
     print_rows(*rows, flush_right=(0, *range(2, 3 + len(names))))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from tracker import phrases
 from tracker.cli.output.printing import print_rows, say
 from tracker.cli.output.spelling import Axis, finite, number
 from tracker.growth.answers import BANDS, Answers, Goals
@@ -12,7 +13,6 @@ from tracker.growth.checks import Check
 from tracker.pipeline.analysis.fit import ModelFit, RankBy, basis_of
 from tracker.pipeline.analysis.fit_answers import Change, Findings, IntervalEstimate
 from tracker.pipeline.analysis.series import LoadedSeries
-from tracker.reports import wording
 
 
 def as_json(fits: list[ModelFit], found: Findings, change: Change | None) -> list[dict[str, Any]]:
@@ -62,7 +62,7 @@ def show_fits(
 def show_ranking(
     fits: Sequence[ModelFit], loaded: LoadedSeries, level: float, rank_by: RankBy = "aic"
 ) -> None:
-    failures, end = wording.counted(loaded.series.found, "failure"), loaded.series.end
+    failures, end = phrases.counted(loaded.series.found, "failure"), loaded.series.end
     say(f"{failures} by t = {end:,.10g}. Rates are per {loaded.unit}.", "")
     predictive = rank_by == "prequential"
     print_rows(*_ranking(fits, level, predictive), flush_right=(0, *range(2, 6 + predictive)))
@@ -85,14 +85,14 @@ def show_change(change: Change, unit: str) -> None:
     say("", f"Two curves of {change.after.model}; the second counts time from its own start")
     rows = []
     for side, fit in (("Before", change.before), ("From", change.after)):
-        failures = wording.counted(basis_of(fit).series.found, "failure")
+        failures = phrases.counted(basis_of(fit).series.found, "failure")
         first, *further = _estimates(fit)
         rows += [[f"{side} {moment}", failures, first], *(["", "", line] for line in further)]
     print_rows(*rows)
 
 
 def _ranking(fits: Sequence[ModelFit], level: float, predictive: bool) -> Iterator[list[str]]:
-    estimate = f"Estimate ({wording.level(level)} interval)"
+    estimate = f"Estimate ({phrases.level(level)} interval)"
     yield ["#", "Model", *["Prequential"] * predictive, "Log L", "AIC", "BIC", "Weight", estimate]
     for one in fits:
         figures = (*[one.prequential] * predictive, one.log_likelihood, one.aic, one.bic)
@@ -119,7 +119,7 @@ def _fixed(value: float | None, decimals: int) -> str:
 
 def _rows(found: Findings, goals: Goals, axis: Axis, level: float) -> list[list[str]]:
     mission = axis.length(float(goals.mission))
-    labels: dict[str, tuple[str, wording.Spelling]] = {
+    labels: dict[str, tuple[str, phrases.Spelling]] = {
         "residual": ("Faults left", _amount),
         "intensity": (f"Failures per {axis.unit} now", _amount),
         "time_to_failure": ("Mean time to the next failure", _amount),
@@ -129,7 +129,7 @@ def _rows(found: Findings, goals: Goals, axis: Axis, level: float) -> list[list[
         "reliability_reached": ("Target reliability reached at t =", _time),
         "cheapest_release": ("Cheapest release at t =", _time),
     }
-    rows = [[f"Answers of {found.model.name}", "Estimate", f"{wording.level(level)} interval"]]
+    rows = [[f"Answers of {found.model.name}", "Estimate", f"{phrases.level(level)} interval"]]
     estimates = [(*labels[name], one) for name, one in found.answers.items()]
     widening = found.dispersion is not None and found.dispersion > 1
     if widening:
@@ -138,7 +138,7 @@ def _rows(found: Findings, goals: Goals, axis: Axis, level: float) -> list[list[
     for label, spell, one in estimates:
         intervals = [one.interval, one.widened] if widening and one.widened else [one.interval]
         rows.append(
-            [label, spell(one.value), *(wording.span(*bounds, spell) for bounds in intervals)]
+            [label, spell(one.value), *(phrases.span(*bounds, spell) for bounds in intervals)]
         )
     return rows
 

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from tracker.gate.verdict import Code
+from tracker.phrases import counted, day, level, percent, span, whole
 from tracker.pipeline.analysis.forecast import CountRange, ReleaseForecast, Shipping, warnings_of
-from tracker.reports.wording import counted, day, level, percent, rate, span, week_of, whole
+from tracker.reports.wording import rate, week_of
 
 _NO_STEP = "no earlier release was counted both in test and in its first weeks in the field"
 _NO_FLOW = "the source does not tell which bugs are open and when the others were closed"
@@ -91,9 +93,9 @@ def _readiness(found: ReleaseForecast) -> Iterator[str]:
         then = release.date_after(weeks)
         return day(then) if then else f"week {week_of(weeks)}"
 
-    if found.verdict.code == "no target":
+    if found.verdict.code is Code.NO_TARGET:
         yield "Give --target to learn when the release will be ready."
-    elif found.verdict.code == "targets met":
+    elif found.verdict.code is Code.TARGETS_MET:
         yield "Its figures pass the gate" + (", but are stale." if found.stale else " now.")
     elif ready.lower is None:
         yield f"No date can be given on which it will be ready. {found.verdict.reason}"

@@ -1,9 +1,9 @@
 """What `tracker import` prints."""
 
 from tracker.cli.output.printing import exit_if_refused, say_done, say_refitted, warn
+from tracker.phrases import counted
 from tracker.pipeline.ingest.importing import CountsImported
 from tracker.pipeline.update import Outcome
-from tracker.reports.wording import counted
 from tracker.sources.records import VersionList
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from tracker.cli.output.spelling import Axis, finite, number
 from tracker.growth.bayes.priors import LogNormalPrior, ShapePrior
+from tracker.phrases import counted, level, percent
 from tracker.pipeline.analysis.predict import Prediction
-from tracker.reports.wording import counted, level, percent
 
 
 def as_json(prediction: Prediction) -> dict[str, Any]:

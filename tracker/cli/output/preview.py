@@ -9,8 +9,8 @@ from tracker.cli.output.printing import note, print_rows, say, warn
 from tracker.config.file import Config
 from tracker.errors import InputError, SourceError
 from tracker.names import quoted
+from tracker.phrases import counted
 from tracker.pipeline.ingest.dry_run import Preview, dry_run
-from tracker.reports.wording import counted
 from tracker.service.worker import progress_log
 from tracker.sources.files import FileContent, Layout
 from tracker.sources.records import BugExport, CountsFile, VersionList

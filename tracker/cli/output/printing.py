@@ -11,8 +11,8 @@ from rich.cells import cell_len
 
 from tracker.cli.logs import is_quiet
 from tracker.errors import TrackerError
+from tracker.phrases import counted
 from tracker.reports.text import BLOCKS, one_line
-from tracker.reports.wording import counted
 
 if TYPE_CHECKING:
     from tracker.pipeline.update import Outcome

@@ -11,6 +11,10 @@ import numpy as np
 
 from tracker import clock
 from tracker.errors import InputError
+from tracker.gate.criteria.open_bugs import open_bugs_ahead
+from tracker.gate.judging import judge
+from tracker.gate.ready_date import ready_chances
+from tracker.gate.verdict import Code, Verdict
 from tracker.growth.forecast import Outlook
 from tracker.growth.forecast.future import Forecast
 from tracker.growth.forecast.outlook import (
@@ -27,16 +31,9 @@ from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.counting.tally import count_bugs
 from tracker.pipeline.lookup import place_of, require_project, unknown
 from tracker.pipeline.project import OpenProject, load_projects, reading
+from tracker.pipeline.refit.gating import Readiness, chance_by, facts_of, readiness
 from tracker.pipeline.refit.outlooks import dated_counts, project_outlooks
-from tracker.pipeline.refit.readiness import (
-    Readiness,
-    chance_by,
-    open_bugs_ahead,
-    readiness,
-    ready_chances,
-)
 from tracker.pipeline.refit.states import standings_of
-from tracker.pipeline.refit.verdict import Verdict, judge
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
 from tracker.sources.files import ReadOptions
 from tracker.sources.records import CountsFile, ReleaseCounts
@@ -92,7 +89,7 @@ class ReleaseForecast:
 
 def warnings_of(found: ReleaseForecast) -> list[str]:
     stale = "The release's data are stale: this looks ahead from their end, not from today."
-    doubtful = found.verdict.code in ("doubtful silence", "possible regression")
+    doubtful = found.verdict.code in (Code.DOUBTFUL_SILENCE, Code.POSSIBLE_REGRESSION)
     return [stale] * found.stale + [found.verdict.reason] * doubtful
 
 
@@ -163,7 +160,8 @@ def forecast_release(
     releases = [subject if at == place else one for at, one in enumerate(project.releases)]
     project = replace(project, rules=rules, releases=releases)
     outlook = project_outlooks(releases, rules, [place])[place]
-    verdict = judge(project, place, outlook)
+    facts = facts_of(project, place, outlook)
+    verdict = judge(facts)
 
     weeks = weeks or rules.horizon_weeks
     timeline, own = Timeline.of([*map(dated_counts, releases[: place + 1])]), np.array([place])
@@ -182,7 +180,7 @@ def forecast_release(
         [*map(CountRange._make, totals.tolist())],
         outlook,
         verdict,
-        readiness(subject, outlook, verdict, rules),
+        readiness(subject, ready_chances(facts, verdict)),
         fresh_until is not None and fresh_until < clock.now(),
         [] if ship is None else _shipping(project, place, ahead, levels),
     )
@@ -217,8 +215,8 @@ def _shipping(
         update={"horizon_weeks": max(project.rules.horizon_weeks, GATE_WEEKS)}
     )
     outlook = project_outlooks(project.releases, rules, [place])[place]
-    chances = ready_chances(release, outlook, judge(project, place, outlook), rules)
-    backlog = open_bugs_ahead(release, outlook.weekly)
+    facts = facts_of(replace(project, rules=rules), place, outlook)
+    chances, backlog = ready_chances(facts, judge(facts)), open_bugs_ahead(facts)
 
     def on(day: date) -> Shipping:
         wait = _weeks_until(release, day)

@@ -1,7 +1,7 @@
 """The open bugs that each release carries: the project's, less those of later releases alone."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from difflib import get_close_matches
 from heapq import nsmallest
@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker.gate.criteria.open_bugs import FLOW_WEEKS
+from tracker.gate.facts import Backlog, Bugs, Flow
 from tracker.growth.series import Ints
+from tracker.names import ANY
 from tracker.pipeline.counting.bug_table import BugTable, as_datetime, joined
 from tracker.pipeline.counting.names import is_lower, word
 from tracker.pipeline.counting.triage import grades
-from tracker.store.records import ANY as ANY
 from tracker.store.records import HIGHEST
 
 # The trackers' stock names. `high` is the highest only where none of the others is in use.
@@ -22,7 +24,6 @@ _HIGHEST = frozenset(
     | {"p0", "s1", "sev1"}
 )
 _NAMED = 5
-FLOW_WEEKS = 13
 _WEEK = np.timedelta64(7, "D")
 # Most bugs are closed at once or linger. The first say nothing of how fast a backlog shrinks.
 _AT_ONCE = np.timedelta64(3, "D")
@@ -47,15 +48,8 @@ class OpenBugs:
         oldest = nsmallest(_NAMED, (bug for part in parts for bug in part.oldest))
         return cls(sum(part.count for part in parts), oldest)
 
-
-class Flow(NamedTuple):
-    """How bugs have lately come and gone. `closed` and `bug_weeks` are of those that lingered."""
-
-    weeks: float
-    arrived: int
-    lingered: int
-    closed: int
-    bug_weeks: float
+    def named(self) -> Bugs:
+        return Bugs(self.count, [key for _, key in self.oldest])
 
 
 class _Group(NamedTuple):
@@ -66,19 +60,6 @@ class _Group(NamedTuple):
     every: OpenBugs
     limited: dict[str, OpenBugs]
     gravest: OpenBugs
-
-
-@dataclass(frozen=True, slots=True)
-class Backlog:
-    """`limited` has the open bugs under each key of `max_open`; None where nothing tells.
-
-    `flows` are the whole project's, under those keys and `any`; empty if no closing has a date.
-    """
-
-    count: int
-    limited: Mapping[str, OpenBugs | None]
-    gravest: OpenBugs
-    flows: Mapping[str, Flow] = field(repr=False)
 
 
 class Backlogs:
@@ -184,13 +165,13 @@ class Backlogs:
         in_use = any(word(key) in self.grades_in_use for key in self._limits)
         can_tell = in_use or all(group.all_have_severity for group in groups)
 
-        def under(key: str) -> OpenBugs | None:
+        def under(key: str) -> Bugs | None:
             if key == ANY:
-                return every
+                return every.named()
             if key in self._misspelt or not can_tell:
                 return None
-            return OpenBugs.joined([group.limited[key] for group in groups])
+            return OpenBugs.joined([group.limited[key] for group in groups]).named()
 
         gravest = OpenBugs.joined([group.gravest for group in groups])
         limited = {key: under(key) for key in self._limits}
-        return Backlog(every.count, limited, gravest, self._flows)
+        return Backlog(every.count, limited, gravest.named(), self._flows)

@@ -10,8 +10,9 @@ from operator import attrgetter
 import numpy as np
 
 from tracker.config.rules import Rules
+from tracker.gate.facts import Backlog, Influx
 from tracker.growth.series import Floats, Ints
-from tracker.pipeline.counting.backlog import Backlog, Backlogs
+from tracker.pipeline.counting.backlog import Backlogs
 from tracker.pipeline.counting.bug_table import (
     NO_ROWS,
     BugTable,
@@ -26,7 +27,7 @@ from tracker.pipeline.counting.dates import NO_DATES, release_dates
 from tracker.pipeline.counting.names import ReleaseNames, is_lower, version_order
 from tracker.pipeline.counting.starts import Start, StartBasis, derived_start, first_cluster
 from tracker.pipeline.counting.triage import NO_BUGS, Reason, Triage
-from tracker.pipeline.counting.uncounted import Arrivals, Influx
+from tracker.pipeline.counting.uncounted import Arrivals
 from tracker.pipeline.counting.weeks import midnight, weeks_and_last_length, whole_hours
 from tracker.sources.records import Bug, Version
 from tracker.sources.table.limits import MAX_WEEKS

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
+from tracker.gate.facts import Influx
 from tracker.growth.series import Ints
 from tracker.names import quoted
 from tracker.pipeline.counting.bug_table import (
@@ -29,15 +29,6 @@ _BASELINE = timedelta(weeks=26)
 _ENOUGH = 5
 _RISE = 3
 _RARE = 0.1
-
-
-class Influx(NamedTuple):
-    """So many records of one kind came in the last `weeks`, beside so many counted bugs."""
-
-    records: int
-    kind: str
-    weeks: int
-    counted: int
 
 
 class Arrivals:

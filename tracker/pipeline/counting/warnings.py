@@ -8,12 +8,12 @@ from statistics import median
 import numpy as np
 
 from tracker.config.rules import Rules
+from tracker.names import ANY
 from tracker.pipeline.counting.bug_table import BugTable, as_datetime
 from tracker.pipeline.counting.names import version_order, word
 from tracker.pipeline.counting.starts import FIRST_BUGS, FIRST_BUGS_SPAN
 from tracker.pipeline.counting.tally import ONLY_RELEASE, KnownBugs, Tally
 from tracker.pipeline.counting.triage import Reason
-from tracker.store.records import ANY
 
 # A day is taken for a migration from this many bugs, and this many times a usual busy day.
 _BULK_DAY = 50

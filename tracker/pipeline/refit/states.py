@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from tracker.gate.judging import judge
+from tracker.gate.ready_date import ready_chances
 from tracker.growth import forecast
 from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.refit.estimates import with_bounds
+from tracker.pipeline.refit.gating import Readiness, facts_of, readiness
 from tracker.pipeline.refit.life_cycle import life_cycle
-from tracker.pipeline.refit.readiness import Readiness, readiness
-from tracker.pipeline.refit.verdict import judge
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
 
 STALE_DAYS_TRACKER = 3
@@ -63,20 +64,21 @@ class ForecastRows:
     def add(self, project: ProjectHistory, standing: Standing, outlook: forecast.Outlook) -> None:
         release, rules = project.releases[standing.position - 1], project.rules
         key = {"release_id": release.id}
-        verdict = judge(project, standing.position - 1, outlook)
+        facts = facts_of(project, standing.position - 1, outlook)
+        verdict = judge(facts)
         self.states.append(
             {
                 **key,
                 **_series(release, standing),
                 **_headline(release, outlook),
-                **_ready(release, readiness(release, outlook, verdict, rules)),
+                **_ready(release, readiness(release, ready_chances(facts, verdict))),
                 **life_cycle(release),
                 "model": rules.model,
                 "level": rules.level,
                 "confidence": rules.confidence,
                 "target_intensity": rules.target_intensity,
                 "horizon_weeks": rules.horizon_weeks,
-                "verdict_code": verdict.code,
+                "verdict_code": verdict.code.value,
                 "verdict_reason": verdict.reason,
                 "criteria_rows": [list(criterion) for criterion in verdict.criteria],
             }

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from tracker.names import ANY
+from tracker.phrases import counted, day
 from tracker.reports.cards import escapes, figures, notices
 from tracker.reports.cards.figures import Figure
 from tracker.reports.cards.readiness import criteria
@@ -16,8 +18,8 @@ from tracker.reports.contents import Report
 from tracker.reports.hotspots import RECENT_WEEKS, bugs_in, flagged_weeks, trend
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextTable, bugs
-from tracker.reports.wording import counted, date_after, day
-from tracker.store.records import ANY, ReportedRelease
+from tracker.reports.wording import date_after
+from tracker.store.records import ReportedRelease
 
 _SPIKE_IS_NEWS_FOR_WEEKS = 6
 _COMPONENTS_NAMED = 3

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from tracker.gate.verdict import Code, Kind
+from tracker.phrases import counted, day, whole
 from tracker.reports.cards.readiness import awaits_forecast
-from tracker.reports.wording import counted, day, whole
 from tracker.store.records import ReportedRelease, State
 
 
@@ -32,8 +33,8 @@ def slip(release: ReportedRelease) -> float:
 
 def _limits(state: State) -> dict[str, float | None]:
     """Those that the rules set."""
-    derived = ("regression", "silence", "dates")
-    return {one.key: one.limit for one in state.criteria if one.key not in derived}
+    derived = (Kind.TREND, Kind.GUARD)
+    return {one.key: one.limit for one in state.criteria if one.kind not in derived}
 
 
 def _dates_compare(before: State, now: State) -> bool:
@@ -66,7 +67,7 @@ def _moved(subject: str, before: int | None, now: int | None) -> Iterator[str]:
 
 
 def _bugs_moved(before: State, now: State) -> Iterator[str]:
-    yield from _moved("open bugs", before.open_bugs, now.open_bugs)
+    yield from _moved(Code.OPEN_BUGS, before.open_bugs, now.open_bugs)
     if now.is_gated and before.horizon_weeks == now.horizon_weeks:
         yield from _moved("the number to come", before.to_come, now.to_come)
 
@@ -96,7 +97,7 @@ def _date_moved(before: float | None, now: float | None) -> str:
 
 
 def _verdict_moved(before: State, now: State) -> str:
-    was_ready = before.verdict_code == "targets met"
-    if was_ready == (now.verdict_code == "targets met"):
+    was_ready = before.verdict_code == Code.TARGETS_MET
+    if was_ready == (now.verdict_code == Code.TARGETS_MET):
         return ""
     return f" It was {'ready' if was_ready else 'not ready'} then."

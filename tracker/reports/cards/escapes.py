@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
+from tracker.phrases import percent, span, whole
 from tracker.reports.cards.figures import Figure, duration
 from tracker.reports.contents import Report, predecessors
-from tracker.reports.wording import percent, span, whole
 from tracker.store.records import ReportedRelease, State
 
 _EARLIER_NAMED = 3

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from tracker.reports.wording import counted, day, rate, span, week_of, whole
+from tracker.gate.verdict import Code
+from tracker.phrases import counted, day, span, whole
+from tracker.reports.wording import rate, week_of
 from tracker.store.records import State
 
 _ROUNDING = 1e-9
@@ -56,9 +58,9 @@ def target(state: State, stale: bool) -> Figure:
     """When the intensity falls to its target, which is sooner than the gate can be sure of it."""
     label = f"Target of {state.target_intensity:,g} a week reached"
     met = is_now(state, state.ship_week)
-    if met and state.verdict_code == "too little data":
+    if met and state.verdict_code == Code.TOO_LITTLE_DATA:
         return Figure(label, "too early to tell")
-    if state.verdict_code == "doubtful silence":
+    if state.verdict_code == Code.DOUBTFUL_SILENCE:
         return Figure(label, "cannot tell")
     if is_now(state, state.ship_week_upper):
         return Figure(label, "already")

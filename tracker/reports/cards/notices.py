@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from tracker.reports.wording import counted, local, moment
+from tracker.phrases import counted
+from tracker.reports.wording import local, moment
 from tracker.store.records import ForecastRecord, ReportedProject, ReportedRelease
 
 NO_WEEKS = "No release has any weeks of data yet."

@@ -4,16 +4,15 @@ import shlex
 from collections.abc import Iterator
 from datetime import timedelta
 
+from tracker.gate.verdict import Code, Kind, Row
+from tracker.phrases import counted, day, level, percent, whole
 from tracker.reports.cards.figures import Figure, forecast_time
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextColumn, TextTable, numeric
-from tracker.reports.wording import counted, day, level, local, percent, whole
-from tracker.store.records import Criterion, ReportedProject, ReportedRelease, State
+from tracker.reports.wording import local
+from tracker.store.records import ReportedProject, ReportedRelease, State
 
 _LABEL = "Ready date"
-_SHARES = ("target_reliability_factor", "min_reliability")
-# Only a person can clear these.
-_UNFORESEEABLE = ("dates", "silence")
 
 
 def awaits_forecast(state: State) -> bool:
@@ -22,23 +21,23 @@ def awaits_forecast(state: State) -> bool:
     if state.ready_week_lower is not None:
         return bool(unmet)
     # Without a date, a backlog may be stuck or its source may not tell when bugs are closed.
-    unknown = (one.grade or one.value is None or one.key in _UNFORESEEABLE for one in unmet)
+    unknown = (one.value is None or one.kind in (Kind.LIMIT, Kind.GUARD) for one in unmet)
     return bool(unmet) and not any(unknown)
 
 
 def ready_date(project: ReportedProject, release: ReportedRelease) -> Figure:
     state, code = release.state, release.verdict["verdict_code"]
-    if code == "targets met":
+    if code == Code.TARGETS_MET:
         return Figure(_LABEL, "now")
-    if code in ("stale", "awaiting refit"):
+    if code in (Code.STALE, Code.AWAITING_REFIT):
         return Figure(_LABEL, "unknown")
-    if code == "no target":
+    if code == Code.NO_TARGET:
         return Figure(_LABEL, "unknown", command=_command_to_set_a_target(project))
     if state.criteria_rows is None:
         return Figure(_LABEL, "unknown", note="an older version stored these results")
     if awaits_forecast(state):
         return Figure(_LABEL, *forecast_time(state, "ready"))
-    return Figure(_LABEL, "waits on open bugs" if code == "open bugs" else "cannot tell")
+    return Figure(_LABEL, "waits on open bugs" if code == Code.OPEN_BUGS else "cannot tell")
 
 
 def days_to_plan(project: ReportedProject, state: State) -> int | None:
@@ -72,19 +71,19 @@ def criteria(
     """One row for each condition of the gate. The release is ready if all are met."""
     state = release.state
 
-    def row(one: Criterion) -> tuple[str, str, str, bool]:
-        value = _amount(one, one.value) or ("unknown" if one.grade else "")
+    def row(one: Row) -> tuple[str, str, str, bool]:
+        value = _amount(one, one.value) or ("unknown" if one.kind is not Kind.GUARD else "")
         if one.grade and one.value:
             value = Linked(value, links.bugs(project.name, release.name, open=one.grade))
-        elif one.is_target:
+        elif one.kind is Kind.TARGET and one.value is not None:
             value = f"{value}*"
         limit = _amount(one, one.limit)
-        usual = "as forecast" if one.key == "regression" else ""
+        usual = "as forecast" if one.kind is Kind.TREND else ""
         bound = f"at {'least' if one.at_least else 'most'} {limit}" if limit else usual
         return one.label, value, bound, one.met
 
     rows = [*map(row, state.criteria), *_judged_on_reading(project, release)]
-    bounded = any(one.is_target for one in state.criteria)
+    bounded = any(one.kind is Kind.TARGET for one in state.criteria)
     note = f"* The forecast's bound: we are {level(state.confidence)} sure that it is no worse."
     return TextTable(
         "",
@@ -99,10 +98,10 @@ def _judged_on_reading(
     project: ReportedProject, release: ReportedRelease
 ) -> Iterator[tuple[str, str, str, bool]]:
     state, a_day = release.state, timedelta(days=1)
-    if state.verdict_code == "no target":
+    if state.verdict_code == Code.NO_TARGET and not state.criteria:
         yield "Targets and limits set", "0", "at least 1", False
     elif state.criteria_rows is None:
-        yield "The criteria of an older version", "", "", state.verdict_code == "targets met"
+        yield "The criteria of an older version", "", "", state.verdict_code == Code.TARGETS_MET
     if state.fresh_until:
         age = max(0.0, (project.at - state.known_until) / a_day)
         limit = (state.fresh_until - state.known_until) / a_day
@@ -112,12 +111,8 @@ def _judged_on_reading(
         yield "Results follow the rules in force", "", "", False
 
 
-def _amount(criterion: Criterion, number: float | None) -> str:
-    if number is None:
-        return ""
-    if criterion.key in _SHARES:
-        return level(number)
-    return whole(number) if number == int(number) else f"{number:,g}"
+def _amount(criterion: Row, number: float | None) -> str:
+    return "" if number is None else criterion.unit.spelt(number)
 
 
 def _about(days: int) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from tracker.gate.verdict import Code
 from tracker.reports.cards.changes import slip
 from tracker.reports.cards.readiness import awaits_forecast, days_to_plan, when_due
 from tracker.store.records import ReportedProject, ReportedRelease
@@ -35,13 +36,13 @@ _PAST_PLAN, _NEAR_PLAN, _BEHIND_PLAN = 3, 4, 5
 _OUT_OF_SIGHT = Status(6, "No date in sight", "watch")
 _SLIPPING = Status(7, "Ready date slipping", "watch")
 _VERDICTS = {
-    "possible regression": _REGRESSION,
-    "doubtful silence": Status(2, "Doubtful silence", "alert"),
-    "open bugs": Status(9, "Blocked by open bugs", "neutral"),
-    "target missed": Status(10, "Not ready yet", "neutral"),
-    "too little data": Status(11, "Too little data", "neutral"),
-    "no target": Status(12, "No target set", "neutral"),
-    "targets met": Status(13, "Ready", "good"),
+    Code.POSSIBLE_REGRESSION: _REGRESSION,
+    Code.DOUBTFUL_SILENCE: Status(2, "Doubtful silence", "alert"),
+    Code.OPEN_BUGS: Status(9, "Blocked by open bugs", "neutral"),
+    Code.TARGET_MISSED: Status(10, "Not ready yet", "neutral"),
+    Code.TOO_LITTLE_DATA: Status(11, "Too little data", "neutral"),
+    Code.NO_TARGET: Status(12, "No target set", "neutral"),
+    Code.TARGETS_MET: Status(13, "Ready", "good"),
 }
 _SHIPPED = Status(14, "Shipped", "past")
 _HISTORY = {"superseded": Status(15, "Superseded", "past"), "ended": Status(16, "Ended", "past")}
@@ -75,8 +76,8 @@ def _on_its_own(release: ReportedRelease) -> Status:
         return _REGRESSION
     if state.is_past_testing:
         return _SHIPPED
-    label = _VERDICTS[state.verdict_code]
-    if state.verdict_code in ("target missed", "open bugs") and awaits_forecast(state):
+    label = _VERDICTS[Code(state.verdict_code)]
+    if state.verdict_code in (Code.TARGET_MISSED, Code.OPEN_BUGS) and awaits_forecast(state):
         if state.ready_week is None:
             return _OUT_OF_SIGHT
         if slip(release) >= _NOTABLE_SLIP_WEEKS:

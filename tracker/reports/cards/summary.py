@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC
 
+from tracker.gate.verdict import Code, Kind
+from tracker.phrases import counted, day
 from tracker.reports.cards import notices, readiness
 from tracker.reports.cards.changes import change
 from tracker.reports.cards.figures import Figure
 from tracker.reports.cards.status import NO_DATA, STALE, SYNC_FAILED, Status, Tone, status_of
-from tracker.reports.wording import counted, day, local, moment
+from tracker.reports.wording import local, moment
 from tracker.store.records import ReportedProject, ReportedRelease
 
 
@@ -126,7 +128,7 @@ def summarize_release(project: ReportedProject, release: ReportedRelease) -> Rel
         caveats=() if state.is_history else _caveats(release),
         shaky=release.stale
         or bool(release.behind)
-        or (gated and state.verdict_code in ("too little data", "doubtful silence")),
+        or (gated and state.verdict_code in (Code.TOO_LITTLE_DATA, Code.DOUBTFUL_SILENCE)),
     )
 
 
@@ -181,14 +183,14 @@ def _period(project: ReportedProject, release: ReportedRelease) -> str:
 def _caveats(release: ReportedRelease) -> tuple[str, ...]:
     """What qualifies its figures, unless its label or a criterion says so already."""
     state, caveats = release.state, []
-    in_criteria = state.is_gated and any(one.key == "regression" for one in state.criteria)
+    in_criteria = state.is_gated and any(one.kind is Kind.TREND for one in state.criteria)
     if state.possible_regression and (release.stale or release.behind) and not in_criteria:
         caveats.append("The latest failures are far above their forecast: a possible regression.")
     if not state.is_gated:
         return tuple(caveats)
     if state.found == 0:
         caveats.append("No failure is on record. Check that testing has begun and is reported.")
-    elif state.verdict_code == "too little data":
+    elif state.verdict_code == Code.TOO_LITTLE_DATA:
         caveats.append("With so little data, the forecast is a rough guess. Go by its ranges.")
     # The other checks concern the classic estimates alone.
     trend = [one for one in release.checks if (one.name, one.outcome) == ("trend", "warn")]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from tracker.phrases import counted, day, whole
 from tracker.reports.cards.escapes import Curve, earlier_curves, field_curve
 from tracker.reports.charts import Chart, Layer, Style, Values
 from tracker.reports.charts.styles import (
@@ -18,7 +19,7 @@ from tracker.reports.charts.styles import (
     weeks_shown,
 )
 from tracker.reports.contents import Report
-from tracker.reports.wording import counted, date_after, day, week_of, whole
+from tracker.reports.wording import date_after, week_of
 from tracker.store.records import Detail, ReportedRelease, State
 
 _EARLY_FIELD_WEEKS = 13

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from statistics import median
 
+from tracker.phrases import counted, level, week_runs, whole
 from tracker.reports.cards import figures
 from tracker.reports.charts import Chart, Layer, Style, Values, life_cycle
 from tracker.reports.charts.styles import (
@@ -23,16 +24,7 @@ from tracker.reports.charts.styles import (
 )
 from tracker.reports.contents import Report, predecessors
 from tracker.reports.hotspots import flagged_weeks
-from tracker.reports.wording import (
-    ABSENCES,
-    METHOD_NAMES,
-    UNBOUNDED_MODELS,
-    counted,
-    level,
-    one_decimal,
-    week_runs,
-    whole,
-)
+from tracker.reports.wording import ABSENCES, METHOD_NAMES, UNBOUNDED_MODELS, one_decimal
 from tracker.store.records import Detail, State, Week
 
 _METHODS = {"mle": Style(VERMILION, (4, 2)), "prior": Style(GREEN, (1.2, 1.2), width=2)}

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from tracker.phrases import day
 from tracker.reports.charts import Layer, Style, Values
-from tracker.reports.wording import day
 from tracker.store.records import State
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

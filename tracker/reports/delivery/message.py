@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 from markupsafe import Markup
 
+from tracker.phrases import counted, day, level
 from tracker.reports.cards.card import Card, cards_of, summarize_report
 from tracker.reports.cards.status import status_of
 from tracker.reports.cards.summary import ProjectSummary
@@ -21,7 +22,7 @@ from tracker.reports.links import address_of
 from tracker.reports.tables import TextTable, bounds_of, with_columns
 from tracker.reports.tables.comparison import comparison
 from tracker.reports.text import one_line
-from tracker.reports.wording import METHOD_NAMES, counted, day, level, moment, one_decimal
+from tracker.reports.wording import METHOD_NAMES, moment, one_decimal
 from tracker.store.records import ReportedProject, ReportedRelease
 
 _WEEKS_IN_MAIL = 4

@@ -94,8 +94,7 @@ def _forecasts(detail: Detail) -> Iterator[Row]:
 
 
 def _criteria(detail: Detail) -> Iterator[Row]:
-    for criterion in detail.release.state.criteria:
-        yield criterion._asdict() | {"label": criterion.label}
+    return (criterion._asdict() for criterion in detail.release.state.criteria)
 
 
 def _breakdown(detail: Detail) -> Iterator[Row]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from tracker.phrases import counted
 from tracker.reports.cards.card import Card, cards_of, summarize_report
 from tracker.reports.cards.figures import found
 from tracker.reports.cards.summary import ProjectSummary, as_of_label
@@ -12,7 +13,6 @@ from tracker.reports.contents import Portfolio, Report
 from tracker.reports.tables import TextTable, bugs, evidence, overview
 from tracker.reports.tables.comparison import comparison
 from tracker.reports.tables.estimates import classic_lines, side_by_side
-from tracker.reports.wording import counted
 from tracker.store.records import BUG_FIELDS, Detail
 
 NOTHING_CURRENT = "No release is in test or in the field."

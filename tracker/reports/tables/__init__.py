@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tracker.reports.wording import Spelling, span
+from tracker.phrases import Spelling, span
 
 
 @dataclass(frozen=True, slots=True)

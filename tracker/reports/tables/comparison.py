@@ -3,18 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from tracker.phrases import Spelling, level, week_runs
 from tracker.reports.hotspots import flagged_weeks
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextTable, bounds_of, cell, numeric
 from tracker.reports.wording import (
     ABSENCES,
     UNBOUNDED_MODELS,
-    Spelling,
-    level,
     one_decimal,
     prior_source,
     significant,
-    week_runs,
 )
 from tracker.store.records import Detail, ReportedProject, State, Week
 

@@ -3,23 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tracker.phrases import Spelling, counted, day, level, percent, whole
 from tracker.reports.cards import figures
 from tracker.reports.tables import TextColumn, TextTable, bounds_of, numeric
 from tracker.reports.wording import (
     ABSENCES,
     METHOD_NAMES,
     UNBOUNDED_MODELS,
-    Spelling,
-    counted,
     date_after,
-    day,
-    level,
     one_decimal,
-    percent,
     prior_source,
     rate,
     week_of,
-    whole,
 )
 from tracker.store.records import ReportedProject, ReportedRelease, State, Week
 

@@ -2,18 +2,9 @@
 
 from collections.abc import Sequence
 
+from tracker.phrases import counted, day, percent, span, whole
 from tracker.reports.tables import TextColumn, TextTable, cell, numeric
-from tracker.reports.wording import (
-    ABSENCES,
-    counted,
-    date_after,
-    day,
-    one_decimal,
-    percent,
-    significant,
-    span,
-    whole,
-)
+from tracker.reports.wording import ABSENCES, date_after, one_decimal, significant
 from tracker.store.records import Detail, ForecastRecord, PastForecast, ReportedProject
 
 CHECK_TITLES = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from tracker.phrases import day, whole
 from tracker.reports.cards.escapes import efficiency
 from tracker.reports.cards.status import status_of
 from tracker.reports.cards.summary import ProjectSummary, summarize
@@ -9,7 +10,6 @@ from tracker.reports.contents import SPARKLINE_WEEKS, Portfolio, Report
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextColumn, TextTable, cell, numeric, without_blank_columns
 from tracker.reports.text import BLOCKS
-from tracker.reports.wording import day, whole
 from tracker.store.records import ReportedProject, ReportedRelease
 
 # In failures. A lone one must not look like a spike.

@@ -8,7 +8,7 @@ import typer
 from tracker.cli.options import DEFAULT_DB, ConfigPath, Db
 from tracker.cli.output.printing import note, say_done, warn
 from tracker.errors import InputError
-from tracker.reports.wording import counted
+from tracker.phrases import counted
 
 app = typer.Typer(help="Upgrade, back up, copy or share the database.", no_args_is_help=True)
 

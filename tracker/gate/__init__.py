@@ -1,0 +1,1 @@
+"""The release gate: facts in, criteria and a verdict out. It reads no database and no clock."""
