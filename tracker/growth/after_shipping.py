@@ -6,7 +6,9 @@
 m is the window's length times the mean of the past weeks, weighted with a half-life of eight
 weeks. T is Student's t with 5 degrees of freedom. The first term under the root is the variance of
 a Poisson count on this scale. e is the mean squared error, beyond Poisson's, that the same rule
-made on n earlier windows of this product, each as long and as far ahead as this one.
+made on this product's earlier windows of the same length, and n is the number of those that fit
+side by side. The constants allow for a window three weeks ahead. For one that is further off, the
+earlier windows are moved ahead by the difference, so that the range widens if the product drifts.
 """
 
 from typing import NamedTuple
@@ -22,8 +24,10 @@ WORSE_BY = 1.5  # the ratio to the usual count above which a window is called wo
 _HALF_LIFE_WEEKS = 8  # follows a change within a quarter, and evens out single weeks
 _WEIGHTS = 0.5 ** (np.arange(20 * _HALF_LIFE_WEEKS) / _HALF_LIFE_WEEKS)  # down to a millionth
 _FIRST_TRIAL_WEEK = 13  # a mean of fewer weeks errs more than the one that we use
+_MOSTLY_KNOWN = 0.5  # an earlier window with more known days than this is scaled up to its length
 _TYPICAL_VARIANCE = 0.12  # of the errors on public projects, beyond Poisson's
 _TYPICAL_WEIGHT = 10  # the earlier windows that this typical variance counts for
+_TYPICAL_LEAD_DAYS = 21  # the lead at which that variance and the scale were measured
 _DEGREES_OF_FREEDOM = 5  # surges are more frequent than a normal distribution allows
 _SCALE = 0.85  # a little above the 0.77 that would give this t a variance of 1
 _QUANTILES = special.stdtrit(_DEGREES_OF_FREEDOM, np.array([0.05, 0.5, 0.95]))
@@ -65,11 +69,11 @@ def forecast_window(
     week_ends = np.arange(len(daily), 0, -7)[::-1]
     expected = 7 * weeks * _weighted(bugs[week_ends]) / _weighted(known[week_ends]).clip(1e-12)
 
-    starts = week_ends + lead_days
+    starts = week_ends + max(lead_days - _TYPICAL_LEAD_DAYS, 0)
     trials = (known[week_ends] >= 7 * _FIRST_TRIAL_WEEK) & (starts + 7 * weeks <= len(daily))
     starts, ends = starts[trials], starts[trials] + 7 * weeks
     share_known = (known[ends] - known[starts]) / (7 * weeks)
-    usable = share_known > 0.5
+    usable = share_known > _MOSTLY_KNOWN
     outcomes = (bugs[ends] - bugs[starts])[usable] / share_known[usable]
     variance = _error_variance(expected[trials][usable], outcomes, weeks)
 
