@@ -10,7 +10,8 @@ empty. The second line, a renewal equation, gives f(s), the chance that day s is
 The result is the mean over scenarios in which the team is faster or slower than it has been.
 
 For a limit above zero, p is the chance of at most so many bugs, and q starts from a list of that
-length. That is an approximation, since the ages of the bugs then left are not known.
+length. That is an approximation, since the ages of the bugs then left are not known. It mostly
+errs on the late side.
 """
 
 from typing import NamedTuple
@@ -18,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from tracker.growth.series import Floats
+from tracker.growth.series import Floats, Ints
 
 HORIZON_WEEKS = 52
 MIN_CLOSED = 5  # with fewer, even the overall pace is not known to within a factor of two
 
-_DAYS = np.arange(7 * HORIZON_WEEKS + 1)
+_DAYS = np.arange(7 * HORIZON_WEEKS + 1, dtype=np.float64)
 _LEVELS = (0.05, 0.5, 0.95)
 _LATELY_DAYS = 91  # arrivals follow the release cycle, so only the last quarter counts
 _SOON_WEEKS = 13  # a list that is likely empty within a quarter is never called "not shrinking"
@@ -31,8 +32,7 @@ _TABLE_DAYS = 365  # closings come in spurts, so the life table takes a whole ye
 _TABLE_CLOSINGS = 20  # or goes back until it has this many
 # Bands of age that double, since the hazard of closing falls about as 1 / age.
 _BAND_STARTS = np.concatenate([[0.0], 2.0 ** np.arange(11)])
-_BAND_ENDS = np.append(_BAND_STARTS[1:], np.inf)
-_BORROWED_CLOSINGS = 0.5  # the weight, in a band, of half the hazard of the band before
+_BORROWED_CLOSINGS = 0.5  # Jeffreys' prior, here centred on half the hazard of the band before
 _CHANGE_OF_PACE = 0.7  # the standard deviation of the log rates, as in `forecast.backlog`
 _SCENARIOS = special.ndtri((np.arange(15) + 0.5) / 15)[:, None]  # equally likely
 _TRANSFORM_LENGTH = 1024  # over twice the horizon
@@ -67,12 +67,12 @@ def clearing(
     if limit < 0:
         raise ValueError("The limit must be zero or more.")
     if len(open_ages) <= limit:
-        return _summary(np.ones(len(_DAYS)), gaining=True)
+        return _summary(np.ones(len(_DAYS)), outpacing=True)
     closings = closed_ago[~np.isnan(closed_ago)]
     if len(closings) < MIN_CLOSED:
         return None
     lifetimes = lifetimes.clip(0)
-    created_ago = lifetimes + np.nan_to_num(closed_ago)
+    created_ago = lifetimes + np.fmax(closed_ago, 0)
 
     last = min(_TABLE_CLOSINGS, len(closings)) - 1
     span = max(_TABLE_DAYS, np.partition(closings, last)[last])
@@ -85,7 +85,7 @@ def clearing(
     arriving = rate * np.exp(-_spread(arrived) * _SCENARIOS)
 
     by_day = _first_passage(open_ages.clip(0), hazards, pace, arriving, limit)
-    return _summary(by_day, gaining=bool((closings <= _LATELY_DAYS).sum() > arrived))
+    return _summary(by_day, outpacing=bool((closings <= _LATELY_DAYS).sum() > arrived))
 
 
 def _spread(counted: int) -> float:
@@ -95,23 +95,25 @@ def _spread(counted: int) -> float:
 
 def _hazards(lifetimes: Floats, closed_ago: Floats, created_ago: Floats, span: float) -> Floats:
     """Return the daily hazard of closing in each band of age, over the last `span` days."""
-    seen = ~(closed_ago > span)
-    closed = ~np.isnan(closed_ago[seen])
+    seen = np.flatnonzero(~(closed_ago > span))
+    lifetimes, closed = lifetimes[seen], ~np.isnan(closed_ago[seen])
     # A bug is at risk on the day of its closing too, so one closed at once has had a day.
-    left = np.floor(lifetimes[seen]) + closed
-    entered = np.floor((created_ago[seen] - span).clip(0, lifetimes[seen]))
+    left = np.floor(lifetimes) + closed
+    entered = np.floor((created_ago[seen] - span).clip(0, lifetimes))
     at_risk = _days_by_band(left) - _days_by_band(entered)
     closings = np.bincount(_band(left[closed] - 1), minlength=len(_BAND_STARTS))
     shares, guess = [], closings.sum() / (at_risk.sum() + 1)
-    for count, days in zip(closings, at_risk, strict=True):
-        shares.append((count + _BORROWED_CLOSINGS) / (days + _BORROWED_CLOSINGS / guess))
+    for count, days, width in zip(closings, at_risk, _BAND_STARTS.clip(1), strict=True):
+        # A band with few bugs leans on the one before, but by no more than one bug's days in it.
+        borrowed = min(_BORROWED_CLOSINGS / guess, width)
+        shares.append((count + borrowed * guess) / (days + borrowed))
         guess = shares[-1] / 2
-    return -np.log1p(-np.array(shares))
+    return np.asarray(-np.log1p(-np.array(shares)))
 
 
-def _band(ages: Floats) -> np.ndarray[tuple[int, ...], np.dtype[np.int32]]:
+def _band(ages: Floats) -> Ints:
     """Return the band of each age: the binary exponent, as the bands double."""
-    return np.frexp(ages)[1].clip(0, len(_BAND_STARTS) - 1)
+    return np.frexp(ages)[1].clip(0, len(_BAND_STARTS) - 1).astype(np.int64)
 
 
 def _days_by_band(ages: Floats) -> Floats:
@@ -135,16 +137,18 @@ def _first_passage(
 ) -> Floats:
     """Return for each day the chance that the list has been down to the limit by then."""
     # The bugs of a band all take its mean age, so that a long list costs no more than a short.
-    bands = _band(np.floor(open_ages))
+    bands = _band(open_ages)
     counts = np.bincount(bands).astype(float)
-    ages = (np.bincount(bands, np.floor(open_ages))[counts > 0] / counts[counts > 0])[:, None]
+    ages = (np.bincount(bands, open_ages)[counts > 0] / counts[counts > 0])[:, None]
     counts = counts[counts > 0]
     ahead = _cumulative(hazards, ages + _DAYS) - _cumulative(hazards, ages)
     staying = np.exp(-pace * ahead[:, None, :])  # by band, scenario and day
-    new = arriving * (np.exp(-pace * _cumulative(hazards, _DAYS + 0.0)).cumsum(axis=1) - 1)
+    survival = np.exp(-pace * _cumulative(hazards, _DAYS))
+    new = arriving * (survival.cumsum(axis=1) - 1)
 
     within = _at_most(limit, counts, staying, new)
-    again = _at_most(limit, counts * limit / counts.sum(), staying, new)
+    at_limit = counts * limit / counts.sum()
+    again = _at_most(limit, at_limit, staying, new) if limit else np.exp(-new)
     # The renewal equation is a convolution, which the Fourier transform turns into a product.
     p, q = (np.fft.rfft(one * _DAMPING, _TRANSFORM_LENGTH) for one in (within, again))
     first = np.fft.irfft(p / q)[:, : len(_DAYS)] / _DAMPING
@@ -156,9 +160,11 @@ def _first_passage(
 def _at_most(limit: int, counts: Floats, staying: Floats, new: Floats) -> Floats:
     """Return the chance that the bugs that stay and a Poisson number of new ones are within it."""
     if limit == 0:
-        return np.asarray(np.exp(special.xlog1py(counts[:, None, None], -staying).sum(0) - new))
+        closed = np.log((1 - staying).clip(1e-300))
+        return np.asarray(np.exp(np.tensordot(counts, closed, 1) - new))
     # A shifted binomial with the same first three cumulants stands for the sum.
-    ones, squares, cubes = (np.tensordot(counts, staying**power, 1) for power in (1, 2, 3))
+    powers = staying, staying**2, staying**2 * staying
+    ones, squares, cubes = (np.tensordot(counts, power, 1) for power in powers)
     variance = (ones - squares + new).clip(1e-12)
     success = ((squares - cubes) / variance).clip(1e-6, 1 - 1e-6)
     trials = variance / (success * (1 - success))
@@ -167,10 +173,12 @@ def _at_most(limit: int, counts: Floats, staying: Floats, new: Floats) -> Floats
     return np.asarray(np.where(room >= trials, 1.0, np.where(room <= -1, 0.0, chances)))
 
 
-def _summary(by_day: Floats, gaining: bool) -> Clearing:
+def _summary(by_day: Floats, outpacing: bool) -> Clearing:
     earliest, median, latest = (
         int(day) if day < len(by_day) else None for day in by_day.searchsorted(_LEVELS)
     )
     chances = by_day[::7].copy()
     chances.flags.writeable = False
-    return Clearing(earliest, median, latest, gaining or bool(chances[_SOON_WEEKS] >= 0.5), chances)
+    return Clearing(
+        earliest, median, latest, outpacing or bool(chances[_SOON_WEEKS] >= 0.5), chances
+    )
