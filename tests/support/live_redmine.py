@@ -24,7 +24,8 @@ def running_redmine(folder, plan):
     """Yields an HTTP client with the admin's key. Issues are numbered in the plan's order.
 
     `plan` gives each project its `versions`, open and with their due dates, and its `issues`, each
-    with `created`, `version`, `type`, `status` and `private`, and maybe `closed` and `component`.
+    with `created`, `version`, `type`, `status` and `private`, and maybe `closed`, `component`,
+    `fix_version`, `title` and `assigned` (true: to the admin, whose name is Redmine Admin).
     """
     environment = _seed(folder, plan)
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -60,9 +61,19 @@ def running_redmine(folder, plan):
 
 def edit_version(admin, project, name, **changes):
     """Change a version's `due_date` or its `status`: open, locked or closed."""
+    admin.put(f"/versions/{_version_id(admin, project, name)}.json", json={"version": changes})
+
+
+def set_fix_version(admin, project, number, name):
+    """Plan an issue for an open version, or for none."""
+    id = _version_id(admin, project, name) if name else ""
+    admin.put(f"/issues/{number}.json", json={"issue": {"fixed_version_id": id}})
+
+
+def _version_id(admin, project, name):
     versions = admin.get(f"/projects/{project}/versions.json").json()["versions"]
     [id] = [version["id"] for version in versions if version["name"] == name]
-    admin.put(f"/versions/{id}.json", json={"version": changes})
+    return id
 
 
 def _seed(folder, plan):

@@ -17,6 +17,9 @@ ActiveRecord::Base.transaction do
       identifier: identifier, name: identifier, is_public: true, trackers: Tracker.all
     )
     project.set_parent!(Project.find(contents['parent'])) if contents['parent']
+    if contents['issues'].any? { |row| row['assigned'] } # Only a member can be assigned.
+      Member.create!(project: project, principal: User.current, roles: [Role.givable.first])
+    end
     version_ids = contents['versions'].to_h do |name, day|
       [name, project.versions.create!(name: name, effective_date: day).id.to_s]
     end
@@ -24,7 +27,9 @@ ActiveRecord::Base.transaction do
     contents['issues'].each do |row|
       issue = Issue.create!(
         project: project, tracker: Tracker.find_by!(name: row['type']), author: User.current,
-        subject: 'Seeded', is_private: row['private'],
+        subject: row['title'] || 'Seeded', is_private: row['private'],
+        fixed_version_id: version_ids[row['fix_version']],
+        assigned_to: row['assigned'] ? User.current : nil,
         category: row['component'] && categories[row['component']],
         custom_field_values: { affected.id => version_ids[row['version']] }
       )

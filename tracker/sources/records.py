@@ -54,7 +54,8 @@ class Version:
     `start` is a day on which the source says that work on it began. `shipped` is a time where the
     source has one, since its day depends on the project's zone. `released` says that users have
     it, should the source know no date. `prerelease` is the source's own flag, whatever the name
-    says. A `milestone` only lends its plan to the release of its name.
+    says. A `milestone` only lends its plan to the release of its name. `closed` marks a closed
+    milestone, or a version that was put away without being released: neither is still to come.
     """
 
     name: str
@@ -64,6 +65,7 @@ class Version:
     released: bool = False
     prerelease: bool = False
     milestone: bool = False
+    closed: bool = False
 
 
 @dataclass(slots=True)
@@ -93,7 +95,7 @@ class Source(Protocol):
         """Confirm the login and the project. Gives the tracker's own clock, where it tells it."""
 
     def versions(self) -> list[Version]:
-        """The project's releases."""
+        """The project's releases, its unreleased versions and its milestones."""
 
     def bugs(self, since: datetime | None) -> Iterator[Bug]:
         """Every item changed at or after `since`, or all of them. One may come twice."""

@@ -53,16 +53,17 @@ def test_a_version_is_planned_slips_ships_and_is_withdrawn(start, fake):
         return planned, [day_of(one.shipped) for one in found if one.shipped]
 
     def told(planned, shipped):
-        return (planned, shipped) if server.has_dates else ([], [])
+        return planned if server.has_plans else [], shipped if server.has_dates else []
 
     server.plan("2.0", PLAN)
     assert dates() == told([PLAN], [])
     server.plan("2.0", SLIPPED)
     assert dates() == told([SLIPPED], [])
     server.ship("2.0", SHIPPED)
-    assert dates() == told([SLIPPED] * server.has_milestones, ["2025-03-18"])
+    keeps_plan = server.has_milestones or fake is FakeAzureDevOps
+    assert dates() == told([SLIPPED] * keeps_plan, ["2025-03-18"])
     server.unship("2.0")
-    assert dates() == told([SLIPPED if server.has_milestones else SHIPPED.date()], [])
+    assert dates() == told([SLIPPED if keeps_plan else SHIPPED.date()], [])
 
 
 def test_a_bug_is_closed_and_reopened(start, fake):
@@ -91,6 +92,7 @@ def test_odd_optional_values_are_unknown_and_stop_nothing(start, fake, odd):
         *("closed_at", "closed_on", "resolutiondate", "cf_last_resolved", "html_url", "web_url"),
         *("Microsoft.VSTS.Common.ClosedDate", "state", "statusCategory", "is_closed", "is_open"),
         *("published_at", "released_at", "due_on", "due_date", "releaseDate", "startDate"),
+        *("finishDate", "milestone", "fixVersions", "fixed_version", "target_milestone"),
         *("baseUrl", "category", "body", "description"),
     }
 
@@ -132,6 +134,7 @@ def test_a_release_has_its_time_and_a_milestone_only_its_plan(start, forge):
     assert versions(server) == [
         Version("v2.0-rc1", shipped=START, released=True, prerelease=forge is not FakeGitLab),
         Version("v2.0", shipped=SHIPPED, released=True),
+        Version("Backlog", milestone=True),
         Version("2.0", planned=PLAN, milestone=True),
     ]
 

@@ -6,10 +6,13 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.support.servers.gitea import MISSING, is_installed, running_gitea
+from tests.support.servers.gitea import MISSING, OWNER, is_installed, running_gitea
 from tests.support.sql import query
 from tests.support.trackers import FakeGitea
 from tests.support.trackers.server import START, stamp
+from tracker.config.source import SourceSettings
+from tracker.sources.records import Version
+from tracker.sources.trackers import open_source
 from tracker.sources.trackers.http.connection import Connection
 
 pytestmark = pytest.mark.slow
@@ -163,6 +166,39 @@ def test_a_release_is_previewed_planned_and_shipped(shop, ok):
 
     [row] = query("tracker.db", "SELECT url, versions FROM v_bugs WHERE key = '1'")
     assert row == {"url": f"{shop.url}/acme/shop/issues/1", "versions": '["2.0.0-rc1"]'}
+
+
+def test_milestones_titles_and_assignees_are_read(server, monkeypatch):
+    monkeypatch.setenv("GITEA_TOKEN", server.token)
+    keys = {"kind": "gitea", "url": server.url, "project": "acme/shop", "token_env": "GITEA_TOKEN"}
+
+    def read(since=None, titles=True):
+        with open_source(SourceSettings(**keys), titles=titles) as source:
+            bugs = {int(b.key): (b.fix_versions, b.title, b.assignee) for b in source.bugs(since)}
+            return bugs, set(source.versions())
+
+    server.plan("2.0", NOW.date())
+    server.plan("2.1")
+    for closed in (False, True):
+        server.add(
+            BEGAN,
+            closed=closed,
+            closed_at=BEGAN,
+            fix_version="2.0",
+            title="Cart is lost",
+            assignee=OWNER,
+        )
+    bugs, versions = read()
+    assert bugs == {1: (("2.0",), "Cart is lost", OWNER), 2: (("2.0",), None, None)}
+    undated = Version("2.1", milestone=True)
+    assert versions == {Version("2.0", planned=NOW.date(), milestone=True), undated}
+    assert read(titles=False)[0][1] == (("2.0",), None, None)
+
+    server.edit(1, fix_version="2.1")
+    server.close_plan("2.0")
+    bugs, versions = read(since=NOW)
+    assert bugs == {1: (("2.1",), "Cart is lost", OWNER)}
+    assert versions == {Version("2.0", planned=NOW.date(), milestone=True, closed=True), undated}
 
 
 COMPARED = {

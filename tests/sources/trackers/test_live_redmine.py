@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from tests.support.live_redmine import edit_version, is_installed, running_redmine
+from tests.support.live_redmine import edit_version, is_installed, running_redmine, set_fix_version
 from tests.support.trackers.server import START
 from tracker.config.source import SourceSettings
 from tracker.errors import SourceError
@@ -16,13 +16,18 @@ pytestmark = pytest.mark.slow
 NEW_STATUS, RESOLVED_STATUS, CLOSED_STATUS = 1, 3, 5
 
 
-def test_versions_and_bugs_go_through_their_life(require, tmp_path):
+def test_versions_and_bugs_go_through_their_life(require, tmp_path, monkeypatch):
     require(is_installed(), "Redmine is not installed (Debian: redmine and redmine-sqlite)")
     began = datetime.now(UTC).replace(microsecond=0)
     planned, slipped, closed = date(2025, 3, 3), date(2025, 3, 17), START + timedelta(days=3)
     new = {"created": START, "version": "2.0", "type": "Bug", "status": "New", "private": False}
     issues = [new | {"component": "Checkout"}, new | {"status": "Closed", "closed": closed}]
-    plan = {"shop": {"versions": {"2.0": planned}, "issues": issues}}
+    owned = {"title": "Cart is lost", "assigned": True, "fix_version": "3.0"}
+    later = [new | owned | one for one in ({}, {"private": True}, {"status": "Closed"})]
+    plan = {
+        "shop": {"versions": {"2.0": planned}, "issues": issues},
+        "till": {"versions": {"3.0": None}, "issues": later},
+    }
 
     with running_redmine(tmp_path, plan) as admin:
         settings = SourceSettings(kind="redmine", url=str(admin.base_url), project="shop")
@@ -53,6 +58,19 @@ def test_versions_and_bugs_go_through_their_life(require, tmp_path):
         for due in ("2999-01-01", ""):
             shipped = version_after(status="closed", due_date=due).shipped
             assert began <= shipped <= datetime.now(UTC)
+
+        monkeypatch.setenv("REDMINE_API_KEY", admin.headers["X-Redmine-API-Key"])
+        till = settings.model_copy(update={"project": "till", "token_env": "REDMINE_API_KEY"})
+        with open_source(till, titles=True) as source:
+            assert source.versions() == [Version("3.0")]
+            assert [
+                (b.fix_versions, b.versions, b.title, b.assignee) for b in source.bugs(None)
+            ] == [
+                (("3.0",), (), "Cart is lost", "Redmine Admin"),
+                *[(("3.0",), (), None, None)] * 2,
+            ]
+            set_fix_version(admin, "till", 3, None)
+            assert [(bug.id, bug.fix_versions) for bug in source.bugs(began)] == [("3", ())]
 
         admin.put("/projects/shop.json", json={"project": {"enabled_module_names": ["wiki"]}})
         with open_source(settings) as source, pytest.raises(SourceError, match="turned off"):

@@ -81,7 +81,9 @@ def test_github_types(replay):
 
 def test_github_milestones(replay):
     found = versions(replay(FakeGitHub, "/milestones", "github/milestones"))
-    assert found[0] == Version("Version 0.4", planned=date(2012, 3, 13), milestone=True)
+    assert found[0] == Version(
+        "Version 0.4", planned=date(2012, 3, 13), milestone=True, closed=True
+    )
     assert [one.planned.day for one in found] == [13, 20, 19, 26]
 
 

@@ -76,14 +76,26 @@ class LiveGitea:
         self._labels = {one["name"]: one["id"] for one in admin.get(f"{self.path}/labels").json()}
         self._milestones, self._releases = {}, {}
 
-    def add(self, created, version=None, closed=False, closed_at=None, label="Kind/Bug"):
+    def add(self, created, version=None, closed=False, closed_at=None, label="Kind/Bug", **values):
+        """`values` are those that `edit` takes."""
         body = f"### Version\n\n{version or '_No response_'}\n"
         issue = {"title": "A private title", "body": body, "labels": [self._labels[label]]}
         number = self.admin.post(f"{self.path}/issues", json=issue).json()["number"]
+        if values:
+            self.edit(number, **values)
         self._back_date("issue", "index", number, created, "created_unix", "updated_unix")
         if closed:
             self.close(number, closed_at)
         return number
+
+    def edit(self, number, **changes):
+        """Set the `title`, the `assignee` (a login) or the `fix_version` (a planned milestone)."""
+        if "fix_version" in changes:
+            name = changes.pop("fix_version")
+            changes["milestone"] = self._milestones[name] if name else 0
+        if "assignee" in changes:
+            changes["assignees"] = list(filter(None, [changes.pop("assignee")]))
+        self.admin.patch(f"{self.path}/issues/{number}", json=changes)
 
     def relabel(self, number, *names):
         labels = [self._labels[name] for name in names]
@@ -100,13 +112,15 @@ class LiveGitea:
     def delete(self, number):
         self.admin.delete(f"{self.path}/issues/{number}")
 
-    def plan(self, name, day):
+    def plan(self, name, day=None):
         """An edit, like the web form, sets the end of that day in the server's zone."""
         if name not in self._milestones:
             made = self.admin.post(f"{self.path}/milestones", json={"title": name})
             self._milestones[name] = made.json()["id"]
-        due = {"due_on": f"{day}T12:00:00Z"}
-        self.admin.patch(f"{self.path}/milestones/{self._milestones[name]}", json=due)
+        self._edit_milestone(name, state="open", **({"due_on": f"{day}T12:00:00Z"} if day else {}))
+
+    def close_plan(self, name):
+        self._edit_milestone(name, state="closed")
 
     def ship(self, name, when, prerelease=False):
         if name not in self._releases:
@@ -125,6 +139,9 @@ class LiveGitea:
         """The server's own count of issues."""
         query = {"state": "all", "type": "issues", "limit": 1} | filters
         return int(self.admin.get(f"{self.path}/issues", params=query).headers["x-total-count"])
+
+    def _edit_milestone(self, name, **changes):
+        self.admin.patch(f"{self.path}/milestones/{self._milestones[name]}", json=changes)
 
     def _edit_release(self, name, **changes):
         self.admin.patch(f"{self.path}/releases/{self._releases[name]}", json=changes)

@@ -4,7 +4,7 @@ from base64 import b64encode
 from bisect import bisect_right
 from urllib.parse import urlencode
 
-from tests.support.trackers.server import Answer, FakeTracker, moment, stamp
+from tests.support.trackers.server import ADDRESS, Answer, FakeTracker, day_of, moment, stamp
 
 CATEGORIES = {
     "New": "Proposed",
@@ -24,7 +24,7 @@ class FakeAzureDevOps(FakeTracker):
     prefix = "/acme"
     list_path = "/workitemrevisions"
     page_cap = 200
-    has_dates = False
+    has_dates = has_confidential = False
 
     def __init__(self):
         super().__init__()
@@ -42,7 +42,8 @@ class FakeAzureDevOps(FakeTracker):
             return Answer(b"<html>Sign in</html>", 203, {"Content-Type": "text/html"})
         match request.path.removeprefix("/acme/Web%20Shop/_apis/wit/"):
             case "classificationnodes/iterations":
-                return Answer({"id": 1, "name": self.project})
+                below = self._iterations() if request.number("$depth") else {}
+                return Answer({"id": 1, "name": self.project, **below})
             case "reporting/workitemrevisions":
                 return self._feed(request, bool(login))
             case "workitemtypes":
@@ -59,6 +60,16 @@ class FakeAzureDevOps(FakeTracker):
             case "wiql" if request.query.get("timePrecision") != "true":
                 return Answer({"message": "You cannot supply a time with the date"}, 400)
         return Answer({"message": "TF200016: The project does not exist."}, 404)
+
+    def _iterations(self):
+        """A plan's name may be a path, such as `2.0\\Sprint 1`, once its parent is planned."""
+        nodes = {"": {}}
+        for path, day in self.plans.items():
+            parent, _, name = path.rpartition("\\")
+            dates = {"attributes": {"finishDate": f"{day_of(day)}T00:00:00Z"}} if day else {}
+            nodes[path] = {"name": name, **dates}
+            nodes[parent].setdefault("children", []).append(nodes[path])
+        return nodes[""]
 
     def _feed(self, request, logged_in):
         start, token = request.time("startDateTime"), request.query.get("continuationToken")
@@ -82,7 +93,12 @@ class FakeAzureDevOps(FakeTracker):
         reason = "Duplicate" if bug.duplicate else "Fixed" if bug.closed else None
         fields = {
             "System.TeamProject": "Elsewhere" if bug.moved else self.project,
-            "System.Title": "A private title",
+            "System.Title": bug.title,
+            # The feed gives a person as text, and a work item as an object.
+            "System.AssignedTo": bug.assignee and f"{bug.assignee} <{ADDRESS}>"
+            if wanted
+            else bug.person("displayName", "uniqueName"),
+            "System.IterationPath": "\\".join(filter(None, [self.project, bug.fix_version])),
             "System.WorkItemType": bug.type,
             "System.CreatedDate": stamp(bug.created),
             "System.ChangedDate": stamp(bug.updated).replace("Z", ".0000000Z"),

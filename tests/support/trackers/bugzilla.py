@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 
-from tests.support.trackers.server import Answer, FakeTracker, by_number, stamp
+from tests.support.trackers.server import ADDRESS, Answer, FakeTracker, by_number, stamp
 
 
 def refusal(status, code, text):
@@ -14,7 +14,7 @@ class FakeBugzilla(FakeTracker):
     project = "Web Shop"
     list_path = "/rest/bug"
     page_cap = default_limit = 10_000
-    has_dates = False
+    has_dates = has_plans = False
 
     def key(self, request):
         return request.query.get("Bugzilla_api_key")
@@ -29,9 +29,17 @@ class FakeBugzilla(FakeTracker):
             case "/rest/user":
                 return refusal(401, 505, "Logged-out users cannot search for users.")
             case "/rest/product":
-                versions = [{"name": name} for name in ("unspecified", *self.version_ids())]
+                versions = [{"name": name} for name in ("unspecified", *self.releases)]
                 known = request.query["names"] == self.project
-                product = {"versions": versions, "is_active": not self.archived}
+                milestones = [
+                    {"name": name, "is_active": not self.is_over(name)}
+                    for name in ("---", *self.plans)
+                ]
+                product = {
+                    "versions": versions,
+                    "milestones": milestones,
+                    "is_active": not self.archived,
+                }
                 shown = {k: v for k, v in product.items() if k in request.query["include_fields"]}
                 return Answer({"products": [shown] if known else []})
             case "/rest/bug":
@@ -54,11 +62,14 @@ class FakeBugzilla(FakeTracker):
         resolution = "DUPLICATE" if bug.duplicate else "FIXED" if bug.closed else ""
         return {
             "id": bug.number,
-            "summary": "A private title",
+            "summary": bug.title,
+            "assigned_to": ADDRESS if bug.assignee else "",
+            "assigned_to_detail": bug.person("real_name", "name", "email"),
+            "groups": ["security"] if bug.is_confidential else [],
             "creation_time": stamp(bug.created),
             "last_change_time": stamp(bug.updated),
             "version": bug.version or "unspecified",
-            "target_milestone": "99.0",
+            "target_milestone": bug.fix_version or "---",
             "cf_found_in": f"build {bug.version}",
             "severity": (bug.severity or "normal") if bug.type == "Bug" else "enhancement",
             "keywords": list(bug.labels),

@@ -8,8 +8,9 @@ from tracker.sources.trackers import open_source
 
 
 @contextmanager
-def connect(server, stop=None, **changes):
-    with open_source(server.settings(**{"token_env": TOKEN_ENV} | changes), stop) as source:
+def connect(server, stop=None, titles=False, **changes):
+    settings = server.settings(**{"token_env": TOKEN_ENV} | changes)
+    with open_source(settings, stop, titles=titles) as source:
         source.check_access()
         yield source
 

@@ -22,6 +22,7 @@ class FakeGitea(FakeTracker):
     list_path = "/issues"
     page_cap = 50
     has_issues = has_releases = has_milestones = True
+    has_confidential = False
     archived_at = external_tracker = None
 
     def route(self, request):
@@ -83,7 +84,7 @@ class FakeGitea(FakeTracker):
             {
                 "id": ids[name],
                 "title": name,
-                "state": "closed" if name in self.releases else "open",
+                "state": "closed" if self.is_over(name) else "open",
                 "due_on": day and end_of(day).isoformat(),
             }
             for name, day in self.plans.items()
@@ -111,7 +112,9 @@ class FakeGitea(FakeTracker):
         return {
             "id": 9_000_000 + bug.number,
             "number": bug.number,
-            "title": "A private title",
+            "title": bug.title,
+            "milestone": bug.fix_version and {"title": bug.fix_version},
+            "assignees": [bug.person("full_name", "email")] if bug.assignee else None,
             "body": form(bug),
             "html_url": f"{self.origin}/{self.project}/issues/{bug.number}",
             "user": {"login": "a-private-name"},

@@ -17,7 +17,7 @@ class FakeGitHub(FakeTracker):
     list_path = "/issues"
     deepest_offset = 9900
     has_issues = has_milestones = True
-    disabled = False
+    disabled = has_confidential = False
     release_cap = 1000
     former_name = "acme/store"
 
@@ -63,7 +63,7 @@ class FakeGitHub(FakeTracker):
         rows = [
             {
                 "title": name,
-                "state": "closed" if name in self.releases else "open",
+                "state": "closed" if self.is_over(name) else "open",
                 "due_on": day and stamp(moment(day_of(day)).replace(tzinfo=CALIFORNIA)),
             }
             for name, day in self.plans.items()
@@ -104,7 +104,9 @@ class FakeGitHub(FakeTracker):
         return {
             "id": 9_000_000 + bug.number,
             "number": bug.number,
-            "title": "A private title",
+            "title": bug.title,
+            "milestone": bug.fix_version and {"title": bug.fix_version},
+            "assignees": [bug.person("login")] if bug.assignee else [],
             "body": form(bug),
             "html_url": f"{self.origin}/{self.project}/issues/{bug.number}",
             "closed_at": stamp(bug.last_closed) if closed else None,

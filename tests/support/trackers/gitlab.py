@@ -75,16 +75,21 @@ class FakeGitLab(FakeTracker):
         start = int(given.get("after", 0))
         end = start + self.page_cap
         wanted = set(re.findall(r"\w+", query))
-        items = map(self._work_item, bugs[start:end])
+        items = (self._work_item(bug, wanted) for bug in bugs[start:end])
         page = {
             "nodes": [{k: v for k, v in item.items() if k in wanted} for item in items],
             "pageInfo": {"hasNextPage": end < len(bugs), "endCursor": str(end)},
         }
         return Answer({"data": {"project": {"workItems": page}}})
 
-    def _work_item(self, bug):
+    def _work_item(self, bug, wanted):
         issue, custom = self.show(bug), bug.type in self.custom_types
         titles = labels(bug)[1:] if custom else labels(bug)
+        widgets = {
+            "assignees": {"nodes": issue["assignees"]},
+            "labels": {"nodes": [{"title": title} for title in titles]},
+            "milestone": issue["milestone"],
+        }
         return {
             "id": f"gid://gitlab/WorkItem/{issue['id']}",
             "iid": str(bug.number),
@@ -97,7 +102,9 @@ class FakeGitLab(FakeTracker):
             "description": issue["description"],
             "movedToWorkItemUrl": f"{self.url}/42" if bug.moved else None,
             "duplicatedToWorkItemUrl": issue["_links"]["closed_as_duplicate_of"],
-            "widgets": [{}, {"labels": {"nodes": [{"title": title} for title in titles]}}],
+            "title": bug.title,
+            "confidential": bug.is_confidential,
+            "widgets": [{k: v} if k in wanted else {} for k, v in widgets.items()],
         }
 
     def _releases(self, request):
@@ -116,7 +123,14 @@ class FakeGitLab(FakeTracker):
     def _milestones(self, request, logged_in):
         if not logged_in:
             return Answer({"message": "401 Unauthorized"}, 401)
-        rows = [{"title": name, "due_date": day_of(day)} for name, day in self.plans.items()]
+        rows = [
+            {
+                "title": name,
+                "state": "closed" if self.is_over(name) else "active",
+                "due_date": day_of(day),
+            }
+            for name, day in self.plans.items()
+        ]
         return self.numbered_page(request, rows)
 
     def _issues(self, request, logged_in):
@@ -145,7 +159,10 @@ class FakeGitLab(FakeTracker):
         return {
             "id": 9_000_000 + bug.number,
             "iid": bug.number,
-            "title": "A private title",
+            "title": bug.title,
+            "milestone": bug.fix_version and {"title": bug.fix_version},
+            "assignees": [bug.person("name", "public_email")] if bug.assignee else [],
+            "confidential": bug.is_confidential,
             "created_at": bug.created.isoformat(timespec="milliseconds"),
             "updated_at": stamp(bug.updated),
             "description": form(bug),

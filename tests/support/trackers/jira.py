@@ -52,7 +52,8 @@ class FakeJira(FakeTracker):
     def _version(self, name):
         dates = {"startDate": day_of(self.starts.get(name)), "releaseDate": self.only_date(name)}
         given = {key: day for key, day in dates.items() if day}
-        return {"name": name, "released": name in self.releases, **given}
+        flags = {"released": name in self.releases, "archived": name in self.closed_plans}
+        return {"name": name, **flags, **given}
 
     def _matches(self, request, logged_in):
         jql = request.query["jql"]
@@ -78,7 +79,9 @@ class FakeJira(FakeTracker):
         resolution = "Duplicate" if bug.duplicate else "Fixed" if bug.closed else None
         fields = {
             "project": {"key": "ELSEWHERE" if bug.moved else self.project},
-            "summary": "A private title",
+            "summary": bug.title,
+            "assignee": bug.person("displayName", "emailAddress", "name"),
+            "security": {"id": "1", "name": "Staff"} if bug.is_confidential else None,
             "created": self._stamp(bug.created),
             "updated": self._stamp(bug.updated),
             "issuetype": {"name": bug.type if english else "Fehler"},
@@ -93,7 +96,7 @@ class FakeJira(FakeTracker):
             "resolution": resolution and {"name": resolution},
             "priority": bug.severity and {"name": bug.severity},
             "versions": [{"name": bug.version}] if bug.version else [],
-            "fixVersions": [{"name": "99.0"}],
+            "fixVersions": [{"name": bug.fix_version}] if bug.fix_version else [],
             "customfield_10042": f"build {bug.version}",
             "customfield_10043": {"value": "S1"},
         }

@@ -41,7 +41,7 @@ class FakeRedmine(FakeTracker):
         return {
             "id": id,
             "name": name,
-            "status": "closed" if name in self.releases else "open",
+            "status": "closed" if self.is_over(name) else "open",
             "due_date": self.only_date(name),
             "updated_on": stamp(self.now()),
         }
@@ -72,13 +72,15 @@ class FakeRedmine(FakeTracker):
         return {
             "id": bug.number,
             "project": {"id": 7},
-            "subject": "A private title",
+            "subject": bug.title,
+            "is_private": bug.is_confidential,
+            **({"assigned_to": bug.person("name")} if bug.assignee else {}),
             "tracker": {"name": bug.type},
             "status": status,
             "closed_on": stamp(bug.last_closed),
             **({"category": {"id": 1, "name": bug.component}} if bug.component else {}),
             "priority": {"name": bug.severity or "Normal"},
-            "fixed_version": {"name": "99.0"},
+            **({"fixed_version": {"name": bug.fix_version}} if bug.fix_version else {}),
             "custom_fields": [
                 {"id": 1, "name": "Affected version", "value": ids.get(bug.version, bug.version)},
                 {"id": 2, "name": "Build", "value": f"build {bug.version}"},

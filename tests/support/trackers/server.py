@@ -22,6 +22,7 @@ from tracker.pipeline.configuration import CATALOGUE
 
 TOKEN = "s3cret-7f1c9a/Token+x"
 TOKEN_ENV = "FAKE_TRACKER_TOKEN"
+ADDRESS = "a-private-name@example.com"
 START = datetime(2025, 1, 6, tzinfo=UTC)
 
 
@@ -45,6 +46,19 @@ class FakeBug:
     private: bool = False
     indexed: bool = True  # False: lists leave it out, but it can be fetched by its id.
     moved: bool = False  # True: it now belongs to another project.
+    fix_version: str | None = None  # Or its milestone, or its iteration.
+    title: str = "A private title"
+    assignee: str | None = None  # A display name. GitHub shows it as the login.
+    confidential: bool = False  # The mark alone, where there is one. `private` also hides the bug.
+
+    @property
+    def is_confidential(self):
+        return self.confidential or self.private
+
+    def person(self, name_key, *address_keys):
+        """The assignee as a tracker's object, or None."""
+        addresses = dict.fromkeys(address_keys, ADDRESS)
+        return self.assignee and {**addresses, name_key: self.assignee}
 
     @property
     def is_closed(self):
@@ -125,7 +139,9 @@ class FakeTracker:
     page_cap = 100
     tls = None
     archived = False  # True: the project takes no new reports, in the tracker's own way.
-    has_dates = True  # False: it tells neither plans nor ship dates.
+    has_dates = True  # False: it tells no ship dates.
+    has_plans = True  # False: it tells no due dates.
+    has_confidential = True  # False: a single bug cannot be marked as confidential.
     has_milestones = False  # False: a version has one date, for the plan and then for shipping.
 
     def __init__(self):
@@ -135,6 +151,7 @@ class FakeTracker:
         self.starts = {}
         self.prereleases = set()
         self.withdrawn = set()
+        self.closed_plans = set()
         self._version_ids = {}
         self.requests = []
         self.failures = []
@@ -199,8 +216,21 @@ class FakeTracker:
     def plan(self, name, day=None, start=None):
         """Create a version or a milestone, or let its plan slip. Only Jira shows `start`."""
         self.plans[name] = day
+        self.closed_plans.discard(name)
         if start:
             self.starts[name] = start
+
+    def close_plan(self, name):
+        """Close a milestone, or archive a version, without a release. `plan` opens it again.
+
+        To Redmine that is shipping, and Azure DevOps has no way to do it.
+        """
+        self.plans.setdefault(name, None)
+        self.closed_plans.add(name)
+
+    def is_over(self, name):
+        """Whether a milestone is closed, as it also is once its release ships."""
+        return name in self.closed_plans or name in self.releases
 
     def ship(self, name, when, prerelease=False):
         """Release a version, close it, or publish it. GitHub and Gitea show `prerelease`."""
@@ -212,7 +242,7 @@ class FakeTracker:
         """Un-release or reopen a version, make a release a draft again, or delete it."""
         when = self.releases.pop(name)
         self.withdrawn.add(name)
-        if not self.has_milestones:
+        if self.has_dates and not self.has_milestones:
             self.plans[name] = when
 
     def rename(self, field, old, new):
@@ -221,6 +251,7 @@ class FakeTracker:
             replace(b, **{field: new}) if getattr(b, field) == old else b for b in self.bugs
         ]
         if field == "version":
+            self.rename("fix_version", old, new)
             for named in (self.releases, self.plans, self.starts, self._version_ids):
                 if old in named:
                     named[new] = named.pop(old)

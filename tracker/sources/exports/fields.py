@@ -5,10 +5,8 @@ import re
 from tracker.errors import InputError
 from tracker.names import quoted
 from tracker.sources.table.limits import MAX_TEXT_LENGTH
-from tracker.sources.table.text import read_name, tidy
+from tracker.sources.table.text import one_line, read_name
 
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
-_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 _WEB_ADDRESS = re.compile(r"https?://[^\s/?#@\\]+([/?#]\S*)?")
 _PRINTED_TEXT = re.compile(r"""(['"])(.*?)\1""")
 _PRINTED_NAME = re.compile(r"""['"]name['"]: ?(['"])(.*?)\1""")
@@ -22,7 +20,7 @@ def read_text(cell: str) -> str | None:
         raise InputError(
             f"{quoted(cell)} is over the limit of {MAX_TEXT_LENGTH:,} characters. Shorten it."
         )
-    text = tidy(_UNPRINTABLE.sub(" ", _COLOUR_CODE.sub("", cell)))
+    text = one_line(cell)
     return text if text and text not in _BUGZILLA_EMPTY else None
 
 

@@ -9,6 +9,8 @@ from tracker.names import check_name, quoted
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _FIXED_SPACE = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 _ACCENT = re.compile("[\u0300-\u036f]")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|NAME\?)")
 
 
@@ -19,6 +21,11 @@ def tidy(cell: str) -> str:
     cell = cell.strip()
     # ="2.10" is how people stop a spreadsheet from turning text into a number.
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def one_line(cell: str) -> str:
+    """A tidy text without the codes and half characters that a database or terminal mistakes."""
+    return tidy(_UNPRINTABLE.sub(" ", _COLOUR_CODE.sub("", cell)))
 
 
 def plain(cell: str) -> str:

@@ -28,7 +28,10 @@ def tracker_class(kind: str) -> "type[Tracker]":
 
 
 def open_source(
-    settings: "SourceSettings", stop: threading.Event | None = None
+    settings: "SourceSettings", stop: threading.Event | None = None, *, titles: bool = False
 ) -> "AbstractContextManager[Source]":
-    """Connect to a tracker. Once `stop` is set, any request or wait ends in `SourceError`."""
-    return tracker_class(settings.kind).connect(settings, stop or threading.Event())
+    """Connect to a tracker. Once `stop` is set, any request or wait ends in `SourceError`.
+
+    With `titles`, open bugs that are not confidential come with their title and assignee.
+    """
+    return tracker_class(settings.kind).connect(settings, stop or threading.Event(), titles)

@@ -1,6 +1,8 @@
 """Azure DevOps Services and Server, through the reporting feed, which has no cap on its rows."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from urllib.parse import SplitResult, parse_qs, quote, unquote
@@ -8,12 +10,15 @@ from urllib.parse import SplitResult, parse_qs, quote, unquote
 from more_itertools import sliced
 from pydantic import BaseModel, Field
 
+from tracker import clock
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Version
 from tracker.sources.trackers.base import FIELD_KEYS, Place, Starter, Tracker, site_of
 from tracker.sources.trackers.http.credentials import Login, Token
 from tracker.sources.trackers.http.paging import by_cursor
 from tracker.sources.trackers.http.replies import (
+    Day,
     Many,
     Maybe,
     Named,
@@ -32,6 +37,14 @@ _DISMISSALS = {"duplicate", "as designed", "cannot reproduce", "obsolete", "not 
 VERSION_FIELD = "Microsoft.VSTS.Build.FoundIn"
 SEVERITY_FIELD = "Microsoft.VSTS.Common.Severity"
 _AREA = "System.AreaPath"
+ITERATION_FIELD = "System.IterationPath"
+_CAPTION_FIELDS = ("System.Title", "System.AssignedTo")
+_ITERATIONS = "classificationnodes/iterations"
+_ITERATION_LEVELS = 14  # The most that a project may have.
+# Most iterations are sprints. "2.1", "Shop 2.1", "v3" and "Release 3" are releases.
+_RELEASE_NAME = re.compile(
+    r"(?!.*(sprint|iteration|week|\bpi\b))(.*\d\.\d|(v|rel|release|version)\W?\d)", re.IGNORECASE
+)
 # Resolved means "not yet verified", and Azure Boards keeps such a bug on the backlog.
 _IS_OPEN_BY_CATEGORY = {
     **dict.fromkeys(("Proposed", "InProgress", "Resolved"), True),
@@ -43,6 +56,29 @@ _IS_OPEN_BY_STATE = {
     **dict.fromkeys(("Doing", "In Progress", "Resolved"), True),
     **dict.fromkeys(("Closed", "Done", "Removed"), False),
 }
+
+
+def iterations_in(path: str) -> tuple[str, ...]:
+    """The iterations of a path, without the project. A sprint's bug is also its release's."""
+    return texts(path.split("\\")[1:])
+
+
+class IterationDates(BaseModel):
+    finish: Maybe[Day] = Field(None, alias="finishDate")
+
+
+class Iteration(BaseModel):
+    name: Text
+    attributes: Maybe[IterationDates] = None
+    children: "Many[Iteration]" = []
+
+    def releases(self) -> Iterator[Version]:
+        """The iterations below this one that are named as releases."""
+        for child in self.children:
+            if _RELEASE_NAME.match(child.name):
+                due = child.attributes.finish if child.attributes else None
+                yield Version(child.name, planned=due, milestone=True)
+            yield from child.releases()
 
 
 class WorkItemFields(BaseModel, extra="allow"):
@@ -95,7 +131,12 @@ class WorkItem(BaseModel):
             resolved_at=(fields.closed or fields.state_changed) if is_open is False else None,
             component=first_text(values.get(_AREA.lower())),
             url=f"{project}/_workitems/edit/{self.id}",
+            fix_versions=iterations_in(first_text(values.get(ITERATION_FIELD.lower())) or ""),
         )
+
+    def caption(self) -> Caption:
+        title, assignee = map(dict(self.fields).get, _CAPTION_FIELDS)
+        return Caption(title, (assignee,))
 
 
 class WorkItemBatch(BaseModel):
@@ -154,12 +195,21 @@ class AzureDevOps(Tracker):
         return (site_of(page, collection), unquote(project)) if named else None
 
     def check_access(self) -> datetime | None:
-        clock = self._project()[1]
+        now = self._project()[1]
         self.remarks.disabled_types = {kind.name for kind in self._types if kind.disabled}
-        return clock
+        return now
 
     def versions(self) -> list[Version]:
-        return []  # Iterations are sprints, and "Found In" is free text.
+        """The iterations that are releases. "Found In" is free text, and has no list.
+
+        Nobody can close an iteration. The last one that has ended may be a release that is late,
+        so only those that ended before it count as closed.
+        """
+        reply = self._get(_ITERATIONS, {"$depth": str(_ITERATION_LEVELS)})
+        releases = list(self.http.parse(Iteration, reply).releases())
+        today = (reply.clock or clock.now()).date()
+        ended = sorted({one.planned for one in releases if one.planned and one.planned < today})
+        return [replace(one, closed=one.planned in ended[:-1]) for one in releases]
 
     def bugs(self, since: datetime | None) -> Iterator[Bug]:
         return by_cursor(partial(self._batch, since), "")
@@ -179,7 +229,8 @@ class AzureDevOps(Tracker):
 
     def _record(self, item: WorkItem) -> Bug:
         is_open = self._is_open.get((item.fields.type, item.fields.state))
-        return item.record(f"{self.settings.address}{self._path}", *self._own_fields, is_open)
+        bug = item.record(f"{self.settings.address}{self._path}", *self._own_fields, is_open)
+        return self._captioned(bug, item)
 
     @cached_property
     def _types(self) -> list[WorkItemType]:
@@ -210,7 +261,7 @@ class AzureDevOps(Tracker):
 
     def _project(self) -> tuple[str, datetime | None]:
         """The root iteration bears the project's name, and needs no scope beyond work items."""
-        reply = self._get("classificationnodes/iterations", {})
+        reply = self._get(_ITERATIONS, {})
         return self.http.parse(Named, reply).name, reply.clock
 
     def _get(self, path: str, query: dict[str, str]) -> Reply:
@@ -230,4 +281,7 @@ class AzureDevOps(Tracker):
     @property
     def _wanted_fields(self) -> list[str]:
         declared = (str(field.alias) for field in WorkItemFields.model_fields.values())
-        return list(dict.fromkeys([*declared, _AREA, *self._own_fields]))
+        captions = _CAPTION_FIELDS if self.titles else ()
+        return list(
+            dict.fromkeys([*declared, _AREA, ITERATION_FIELD, *captions, *self._own_fields])
+        )

@@ -6,12 +6,13 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
-from typing import ClassVar, Literal, Self
+from datetime import date, datetime
+from typing import ClassVar, Literal, Protocol, Self
 from urllib.parse import SplitResult
 
 from tracker.config.source import SourceSettings
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Remarks, Source, Version
 from tracker.sources.trackers.http.connection import Connection
 from tracker.sources.trackers.http.credentials import Login, Token, read_token
@@ -44,6 +45,12 @@ class Starter:
     version_field: str = "Version"
 
 
+class Captioned(Protocol):
+    """A tracker's own form of a bug."""
+
+    def caption(self) -> Caption: ...
+
+
 class Tracker(Source):
     """A `Source` behind a connection. Making one sends no request."""
 
@@ -67,16 +74,20 @@ class Tracker(Source):
 
     @classmethod
     @contextmanager
-    def connect(cls, settings: SourceSettings, stop: threading.Event) -> Iterator[Self]:
+    def connect(
+        cls, settings: SourceSettings, stop: threading.Event, titles: bool
+    ) -> Iterator[Self]:
         from tracker.sources.trackers.http.transport import open_transport
 
         with open_transport(settings.ca_file, settings.proxy, settings.timeout, stop) as send:
             token = read_token(settings.token_env, settings.user)
-            yield cls(settings, Connection(settings.address, token, settings.max_wait, send, stop))
+            http = Connection(settings.address, token, settings.max_wait, send, stop)
+            yield cls(settings, http, titles)
 
-    def __init__(self, settings: SourceSettings, http: Connection) -> None:
+    def __init__(self, settings: SourceSettings, http: Connection, titles: bool = False) -> None:
         self.settings = settings
         self.http = http
+        self.titles = titles
         self.remarks = Remarks()
         if http.token:
             http.login = self._login(http.token)
@@ -87,6 +98,9 @@ class Tracker(Source):
         if len(present) < len(wanted):
             self.check_access()  # A login lost meanwhile makes every bug look deleted.
         return present
+
+    def _captioned(self, bug: Bug, item: Captioned) -> Bug:
+        return item.caption().added_to(bug) if self.titles else bug
 
     def _note_closed(self, state: str, since: datetime | None = None) -> None:
         """For a project that takes no reports but shows its old ones, as one that is archived."""
@@ -116,6 +130,11 @@ def component_in(labels: Iterable[str]) -> str | None:
     """The first by name that a label such as `component: api` or `area/api` gives."""
     found = filter(None, map(_COMPONENT_LABEL.match, labels))
     return min((label[1] for label in found), key=str.casefold, default=None)
+
+
+def milestone_version(title: str, due: date | None, state: str | None) -> Version:
+    """A milestone of GitHub, GitLab or Gitea."""
+    return Version(title, planned=due, milestone=True, closed=state == "closed")
 
 
 def oldest_first(versions: Iterable[Version]) -> list[Version]:

@@ -10,6 +10,7 @@ from more_itertools import sliced
 from pydantic import BaseModel
 
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Version
 from tracker.sources.trackers.base import FIELD_KEYS, Place, Starter, Tracker, site_of
 from tracker.sources.trackers.http.credentials import Login, Token
@@ -25,14 +26,24 @@ from tracker.sources.trackers.http.replies import (
     texts,
     utc_text,
 )
+from tracker.sources.vocabulary import says_open
 
 _PAGE_SIZE = 1000
 _IDS_IN_ONE_ADDRESS = 100
 _BAD_KEY = 306
+_MILESTONE = "target_milestone"
+_CAPTION_FIELDS = ("summary", "assigned_to_detail", "assigned_to", "groups")
+
+
+class BugzillaVersion(Named):
+    """A version or a milestone. One that is not active can no longer be chosen for a bug."""
+
+    is_active: Maybe[bool] = None
 
 
 class BugzillaProduct(BaseModel):
-    versions: Many[Named]
+    versions: Many[BugzillaVersion]
+    milestones: Many[BugzillaVersion] = []
     is_active: bool = True
 
 
@@ -64,7 +75,9 @@ class BugzillaBug(BaseModel, extra="allow"):
                     f"bug {self.id} has no field {field!r}. Check version_field and "
                     "severity_field: they take API names, such as cf_found_in"
                 )
-        is_open = not self.resolution if self.is_open is None else self.is_open
+        is_open = self.is_open
+        if is_open is None:
+            is_open = says_open(self.status) or not self.resolution
         return Bug(
             id=str(self.id),
             key=str(self.id),
@@ -80,7 +93,12 @@ class BugzillaBug(BaseModel, extra="allow"):
             resolved_at=None if is_open else self.cf_last_resolved,
             component=first_text(self.component),
             url=f"{site}/show_bug.cgi?id={self.id}",
+            fix_versions=texts(values.get(_MILESTONE)),
         )
+
+    def caption(self) -> Caption:
+        title, person, login, groups = map(dict(self).get, _CAPTION_FIELDS)
+        return Caption(title, (person, login), bool(groups))
 
 
 class BugzillaBugs(BaseModel):
@@ -115,8 +133,13 @@ class Bugzilla(Tracker):
         return clock
 
     def versions(self) -> list[Version]:
-        names = [version.name for version in self._product()[0].versions]
-        return [Version(name) for name in texts(names)]
+        product, _ = self._product()
+        return [
+            Version(name, milestone=milestone, closed=one.is_active is False)
+            for listed, milestone in ((product.versions, False), (product.milestones, True))
+            for one in listed
+            for name in texts(one.name)
+        ]
 
     def bugs(self, since: datetime | None) -> Iterator[Bug]:
         return self._search({"last_change_time": utc_text(since)} if since else {})
@@ -127,9 +150,11 @@ class Bugzilla(Tracker):
     def _page(self, filters: dict[str, str], last: int) -> tuple[list[Bug], bool]:
         version = self.settings.version_field or "version"
         severity = self.settings.severity_field or "severity"
+        captions = _CAPTION_FIELDS if self.titles else ()
+        wanted = [*BugzillaBug.model_fields, _MILESTONE, *captions, version, severity]
         query = filters | {
             "product": self.settings.project,
-            "include_fields": ",".join([*BugzillaBug.model_fields, version, severity]),
+            "include_fields": ",".join(wanted),
             "f1": "bug_id",
             "o1": "greaterthan",
             "v1": str(last),
@@ -138,8 +163,9 @@ class Bugzilla(Tracker):
         }
         reports = self.http.read(BugzillaBugs, f"{self._api}/bug", query).bugs
         site = self.settings.address.removesuffix("/rest")
+        bugs = [self._captioned(one.record(site, version, severity), one) for one in reports]
         # A site's own cap shortens pages without a word, so only an empty one is the last.
-        return [report.record(site, version, severity) for report in reports], bool(reports)
+        return bugs, bool(bugs)
 
     def _login(self, token: Token) -> Login:
         # Until check_access finds better: a site that does not take this form says so.
@@ -167,7 +193,8 @@ class Bugzilla(Tracker):
             yield from self._search({"f2": "bug_id", "o2": "anyexact", "v2": ",".join(batch)})
 
     def _product(self) -> tuple[BugzillaProduct, datetime | None]:
-        query = {"names": self.settings.project, "include_fields": "name,versions,is_active"}
+        wanted = ",".join(["name", *BugzillaProduct.model_fields])
+        query = {"names": self.settings.project, "include_fields": wanted}
         reply = self.http.get(f"{self._api}/product", query)
         products = self.http.parse(BugzillaProducts, reply).products
         if not products:

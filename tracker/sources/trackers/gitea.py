@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from datetime import date, datetime
+from datetime import datetime
 from math import inf
 from typing import TypeVar
 from urllib.parse import SplitResult
@@ -10,8 +10,8 @@ from urllib.parse import SplitResult
 from pydantic import BaseModel
 
 from tracker.config.source import SourceSettings
-from tracker.sources.records import Bug
-from tracker.sources.trackers.base import Place, Starter, site_of
+from tracker.sources.records import Bug, Version
+from tracker.sources.trackers.base import Place, Starter, milestone_version, site_of
 from tracker.sources.trackers.github import (
     GitHub,
     GitHubIssue,
@@ -53,6 +53,7 @@ class GiteaRelease(GitHubRelease):
 class GiteaMilestone(BaseModel):
     id: Number
     title: Text
+    state: Maybe[Text] = None
     # It is written in the server's zone, in which the day was typed and is shown.
     due_on: Maybe[Day] = None
 
@@ -88,7 +89,7 @@ class Gitea(GitHub):
         if since:
             query["since"] = utc_text(since)
         for issue in self._list(Many[GitHubIssue], "issues", query):
-            yield issue.record(self.settings.version_field)
+            yield self._record(issue)
 
     def _check_repository(self, reply: Reply) -> None:
         super()._check_repository(reply)
@@ -103,9 +104,9 @@ class Gitea(GitHub):
         if self.http.read(GiteaRepository, self._path).has_releases:
             yield from self._list(Many[GiteaRelease], "releases", {})
 
-    def _due_days(self) -> Iterator[tuple[str, date | None]]:
+    def _milestones(self) -> Iterator[Version]:
         for milestone in self._list(Many[GiteaMilestone], "milestones", {"state": "all"}, REFUSALS):
-            yield milestone.title, milestone.due_on
+            yield milestone_version(milestone.title, milestone.due_on, milestone.state)
 
     def _list(
         self, shape: type[list[Row]], name: str, query: Query, empty_on: Collection[int] = ()

@@ -10,12 +10,14 @@ from urllib.parse import SplitResult, urlsplit
 from pydantic import BaseModel, Field
 
 from tracker.config.source import SourceSettings
+from tracker.sources.captions import Caption
 from tracker.sources.records import PULL_REQUEST, Bug, Version
 from tracker.sources.trackers.base import (
     Place,
     Starter,
     Tracker,
     component_in,
+    milestone_version,
     oldest_first,
     site_of,
 )
@@ -31,6 +33,7 @@ from tracker.sources.trackers.http.replies import (
     Reply,
     Text,
     Time,
+    texts,
     utc_text,
 )
 from tracker.sources.trackers.issue_forms import versions_in
@@ -63,6 +66,7 @@ class GitHubRelease(BaseModel):
 
 class GitHubMilestone(BaseModel):
     title: Text
+    state: Maybe[Text] = None
     due_on: Maybe[Time] = None
 
     def due_day(self) -> date | None:
@@ -75,6 +79,9 @@ class GitHubMilestone(BaseModel):
             return None
         from_the_east = self.due_on.hour > 12 and self.due_on.second == 0
         return self.due_on.date() + timedelta(days=from_the_east)
+
+    def record(self) -> Version:
+        return milestone_version(self.title, self.due_day(), self.state)
 
 
 class GitHubIssue(BaseModel):
@@ -90,6 +97,10 @@ class GitHubIssue(BaseModel):
     state_reason: Text | None = None
     type: Named | None = None
     pull_request: dict[str, Any] | None = None
+    milestone: object = None
+    title: object = Field(None, repr=False)
+    assignee: object = Field(None, repr=False)
+    assignees: object = Field(None, repr=False)
 
     def record(self, version_field: str | None) -> Bug:
         kind = self.type.name if self.type else "issue"
@@ -109,7 +120,11 @@ class GitHubIssue(BaseModel):
             resolved_at=self.closed_at if self.state == "closed" else None,
             component=component_in(labels),
             url=self.html_url,
+            fix_versions=texts(self.milestone, "title"),
         )
+
+    def caption(self) -> Caption:
+        return Caption(self.title, (self.assignees, self.assignee))
 
 
 def check_repository_name(project: str) -> None:
@@ -160,14 +175,12 @@ class GitHub(Tracker):
 
     def versions(self) -> list[Version]:
         published = [release.record() for release in self._releases() if not release.draft]
-        return oldest_first(published) + [
-            Version(title, planned=day, milestone=True) for title, day in self._due_days() if day
-        ]
+        return [*oldest_first(published), *self._milestones()]
 
-    def _due_days(self) -> Iterator[tuple[str, date | None]]:
+    def _milestones(self) -> Iterator[Version]:
         path, query = f"{self._path}/milestones", {"per_page": "100", "state": "all"}
         for milestone in by_link(self.http, Many[GitHubMilestone], path, query, REFUSALS):
-            yield milestone.title, milestone.due_day()
+            yield milestone.record()
 
     def _releases(self) -> Iterator[GitHubRelease]:
         """The newest come first. Past a cap, which varies, the answer is 422."""
@@ -191,7 +204,10 @@ class GitHub(Tracker):
         if since:
             query["since"] = utc_text(since)
         for issue in by_link(self.http, Many[GitHubIssue], f"{self._path}/issues", query):
-            yield issue.record(self.settings.version_field)
+            yield self._record(issue)
+
+    def _record(self, issue: GitHubIssue) -> Bug:
+        return self._captioned(issue.record(self.settings.version_field), issue)
 
     def _login(self, token: Token) -> Login:
         return token.as_bearer()
@@ -201,7 +217,7 @@ class GitHub(Tracker):
             path = f"{self._repositories}/{self._present_name}/issues/{bug.key}"
             reply = self.http.get(path, allow=_TRANSFERRED_OR_GONE)
             if reply.status == 200:
-                yield self.http.parse(GitHubIssue, reply).record(self.settings.version_field)
+                yield self._record(self.http.parse(GitHubIssue, reply))
 
     @property
     def _repositories(self) -> str:

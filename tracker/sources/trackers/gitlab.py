@@ -11,16 +11,18 @@ from urllib.parse import SplitResult, quote, unquote
 from more_itertools import sliced
 from pydantic import BaseModel, Field
 
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Version
 from tracker.sources.trackers.base import (
     Place,
     Starter,
     Tracker,
     component_in,
+    milestone_version,
     oldest_first,
     site_of,
 )
-from tracker.sources.trackers.gitlab_work_items import GraphQLRefusedError, ProjectGraph
+from tracker.sources.trackers.gitlab_work_items import GraphQLRefusedError, ProjectGraph, WholeItem
 from tracker.sources.trackers.http.connection import REFUSALS
 from tracker.sources.trackers.http.credentials import Login, Token
 from tracker.sources.trackers.http.paging import Position, by_creation, by_link
@@ -32,6 +34,7 @@ from tracker.sources.trackers.http.replies import (
     Number,
     Text,
     Time,
+    texts,
     utc_text,
 )
 from tracker.sources.trackers.issue_forms import versions_in
@@ -75,6 +78,7 @@ class GitLabRelease(BaseModel):
 
 class GitLabMilestone(BaseModel):
     title: Text
+    state: Maybe[Text] = None
     due_date: Maybe[Day] = None
 
 
@@ -96,6 +100,11 @@ class GitLabIssue(BaseModel):
     severity: Text | None = None
     moved_to_id: Number | None = None
     links: GitLabLinks = Field(default_factory=GitLabLinks, alias="_links")
+    milestone: object = None
+    title: object = Field(None, repr=False)
+    assignee: object = Field(None, repr=False)
+    assignees: object = Field(None, repr=False)
+    confidential: object = None
 
     def record(self, version_field: str | None) -> Bug:
         return Bug(
@@ -113,7 +122,11 @@ class GitLabIssue(BaseModel):
             resolved_at=self.closed_at if self.state == "closed" else None,
             component=component_in(self.labels),
             url=self.web_url,
+            fix_versions=texts(self.milestone, "title"),
         )
+
+    def caption(self) -> Caption:
+        return Caption(self.title, (self.assignees, self.assignee), bool(self.confidential))
 
     def _resolution(self) -> str | None:
         if self.state != "closed":
@@ -169,9 +182,8 @@ class GitLab(Tracker):
         """Those of the project and its groups. Even a public project shows them only to a login."""
         path, query = f"{self._path}/milestones", {"include_ancestors": "true", "per_page": "100"}
         return [
-            Version(milestone.title, planned=milestone.due_date, milestone=True)
+            milestone_version(milestone.title, milestone.due_date, milestone.state)
             for milestone in by_link(self.http, Many[GitLabMilestone], path, query, REFUSALS)
-            if milestone.due_date
         ]
 
     def bugs(self, since: datetime | None) -> Iterator[Bug]:
@@ -189,8 +201,10 @@ class GitLab(Tracker):
             renamed = name and name.lower().replace(" ", "_") != bug.type
             yield replace(bug, type=name) if renamed else bug
         for batch in sliced(list(types), _PAGE_SIZE):
-            for item in self._graph.items(list(batch)):
-                yield item.record(self.settings.version_field)
+            yield from map(self._record, self._graph.items(list(batch), self.titles))
+
+    def _record(self, item: GitLabIssue | WholeItem) -> Bug:
+        return self._captioned(item.record(self.settings.version_field), item)
 
     def _types(self, filters: dict[str, object]) -> dict[str, str]:
         if self._has_custom_types is False:
@@ -224,10 +238,7 @@ class GitLab(Tracker):
         query: dict[str, str | int] = {key: utc_text(time) for key, time in times.items() if time}
         query.update(order_by="created_at", sort="asc", per_page=_PAGE_SIZE, page=at.pages + 1)
         reply = self.http.get(f"{self._path}/issues", query)
-        bugs = [
-            issue.record(self.settings.version_field)
-            for issue in self.http.parse(Many[GitLabIssue], reply)
-        ]
+        bugs = list(map(self._record, self.http.parse(Many[GitLabIssue], reply)))
         return bugs, len(bugs) >= _PAGE_SIZE or self.http.next_link(reply) is not None
 
     def _login(self, token: Token) -> Login:
@@ -237,8 +248,7 @@ class GitLab(Tracker):
         for batch in sliced([bug.key for bug in bugs], _PAGE_SIZE):
             query = {"iids[]": list(batch), "per_page": [str(_PAGE_SIZE)]}
             issues = by_link(self.http, Many[GitLabIssue], f"{self._path}/issues", query)
-            records = (issue.record(self.settings.version_field) for issue in issues)
-            yield from self._with_custom_types(records, {"iids": batch})
+            yield from self._with_custom_types(map(self._record, issues), {"iids": batch})
 
     @property
     def _api(self) -> str:

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from pydantic import Field
 
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug
 from tracker.sources.trackers.base import component_in
 from tracker.sources.trackers.http.connection import REFUSALS, Connection
@@ -20,6 +21,7 @@ from tracker.sources.trackers.http.replies import (
     Number,
     Text,
     Time,
+    texts,
 )
 from tracker.sources.trackers.issue_forms import versions_in
 
@@ -49,6 +51,8 @@ class GitLabLabel(CamelCase):
 
 class GitLabWidget(CamelCase):
     labels: Nodes[GitLabLabel] | None = None
+    milestone: object = None
+    assignees: Maybe[Nodes[object]] = Field(None, repr=False)
 
 
 class TypedItem(CamelCase):
@@ -67,6 +71,8 @@ class WholeItem(TypedItem):
     moved_to_work_item_url: str | None = None
     duplicated_to_work_item_url: str | None = None
     widgets: Many[GitLabWidget]
+    title: object = Field(None, repr=False)
+    confidential: object = None
 
     def record(self, version_field: str | None) -> Bug:
         labels = tuple(one.title for w in self.widgets if w.labels for one in w.labels.nodes)
@@ -86,7 +92,12 @@ class WholeItem(TypedItem):
             resolved_at=self.closed_at if closed else None,
             component=component_in(labels),
             url=self.web_url,
+            fix_versions=texts([widget.milestone for widget in self.widgets], "title"),
         )
+
+    def caption(self) -> Caption:
+        assignees = tuple(widget.assignees.nodes for widget in self.widgets if widget.assignees)
+        return Caption(self.title, assignees, bool(self.confidential))
 
 
 class ItemList(CamelCase, Generic[T]):
@@ -104,8 +115,13 @@ class GraphQLReply(CamelCase, Generic[T]):
 _TYPE = "iid workItemType { name }"
 _WHOLE = (
     f"{_TYPE} id createdAt updatedAt closedAt state webUrl description movedToWorkItemUrl "
-    "duplicatedToWorkItemUrl widgets { ... on WorkItemWidgetLabels { labels { nodes { title } } } }"
+    "duplicatedToWorkItemUrl"
 )
+_WIDGETS = (
+    "... on WorkItemWidgetLabels { labels { nodes { title } } } "
+    "... on WorkItemWidgetMilestone { milestone { title } }"
+)
+_ASSIGNEES = "... on WorkItemWidgetAssignees { assignees { nodes { name username } } }"
 
 
 class ProjectGraph:
@@ -119,8 +135,10 @@ class ProjectGraph:
         items = self._items(ItemList[TypedItem], _TYPE, filters)
         return {str(item.iid): item.work_item_type.name for item in items}
 
-    def items(self, numbers: list[str]) -> Iterator[WholeItem]:
-        return self._items(ItemList[WholeItem], _WHOLE, {"iids": numbers})
+    def items(self, numbers: list[str], titles: bool) -> Iterator[WholeItem]:
+        own, widget = ("title confidential", _ASSIGNEES) if titles else ("", "")
+        fields = f"{_WHOLE} {own} widgets {{ {_WIDGETS} {widget} }}"
+        return self._items(ItemList[WholeItem], fields, {"iids": numbers})
 
     def read(self, shape: type[T], fields: str) -> T:
         query = f"{{ project(fullPath: {json.dumps(self._full_path)}) {{ {fields} }} }}"

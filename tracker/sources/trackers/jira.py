@@ -11,6 +11,7 @@ from pydantic import Field
 
 from tracker.config.source import SourceSettings
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Version
 from tracker.sources.trackers.base import FIELD_KEYS, Place, Starter, Tracker, site_of
 from tracker.sources.trackers.http.connection import Connection, Query
@@ -36,6 +37,8 @@ T = TypeVar("T")
 _IS_OPEN = {"new": True, "indeterminate": True, "done": False}
 _PAGE_SIZE = 500
 _CLOUD_HOSTS = ".atlassian.net"
+_FIX_VERSIONS = "fixVersions"
+_CAPTION_FIELDS = ("summary", "assignee", "security")
 _HIDDEN_OR_GONE = {403, 404}
 # Jira translates types and resolutions for each account, and the default rules are in English.
 _IN_ENGLISH = {"Accept-Language": "en", "X-Force-Accept-Language": "true"}
@@ -65,6 +68,7 @@ class JiraField(CamelCase):
 class JiraVersion(CamelCase):
     name: Text
     released: Maybe[bool] = None
+    archived: Maybe[bool] = None
     start_date: Maybe[Day] = None
     release_date: Maybe[Day] = None
 
@@ -72,7 +76,9 @@ class JiraVersion(CamelCase):
         """One date serves as the plan, and then as the day on which the version was released."""
         if self.released:
             return Version(self.name, self.start_date, shipped=self.release_date, released=True)
-        return Version(self.name, self.start_date, planned=self.release_date)
+        return Version(
+            self.name, self.start_date, planned=self.release_date, closed=bool(self.archived)
+        )
 
 
 class JiraStatusCategory(CamelCase):
@@ -126,7 +132,12 @@ class JiraIssue(CamelCase):
             resolved_at=done if is_open is False else None,
             component=min(texts(fields.components), key=str.casefold, default=None),
             url=f"{site}/browse/{quote(self.key, safe='')}",
+            fix_versions=texts(values.get(_FIX_VERSIONS)),
         )
+
+    def caption(self) -> Caption:
+        title, assignee, security_level = map(dict(self.fields).get, _CAPTION_FIELDS)
+        return Caption(title, (assignee,), bool(security_level))
 
 
 class CloudPage(CamelCase):
@@ -168,8 +179,8 @@ class Jira(Tracker):
     def needs_user(address: str) -> bool:
         return address.endswith(_CLOUD_HOSTS)
 
-    def __init__(self, settings: SourceSettings, http: Connection) -> None:
-        super().__init__(settings, http)
+    def __init__(self, settings: SourceSettings, http: Connection, titles: bool = False) -> None:
+        super().__init__(settings, http, titles)
         http.headers = _IN_ENGLISH
 
     def check_access(self) -> datetime | None:
@@ -196,7 +207,7 @@ class Jira(Tracker):
         page = self._read(CloudPage, f"{self._api}/search/jql", query)
         if page.is_last is False and not page.next_page_token:
             raise SourceError("Jira says that more issues follow, but gives no way to them")
-        return self._records(page.issues), page.next_page_token or None
+        return list(map(self._record, page.issues)), page.next_page_token or None
 
     def _data_center_page(self, since: datetime | None, at: Position) -> tuple[list[Bug], bool]:
         query = self._search(updated=since, created=at.created_from) | {"startAt": str(at.rows)}
@@ -207,7 +218,7 @@ class Jira(Tracker):
                 f"Jira counts {page.total} issues but lists none after the first {at.rows}. "
                 "Its administrator may have to widen the search window"
             )
-        return self._records(page.issues), more
+        return list(map(self._record, page.issues)), more
 
     def _search(self, **lower_bounds: datetime | None) -> dict[str, str]:
         """Times go as epoch milliseconds: Jira reads any other form in the account's zone."""
@@ -233,10 +244,10 @@ class Jira(Tracker):
             if reply.status == 200:
                 issue = self.http.parse(JiraIssue, reply)
                 if not issue.fields.project or issue.fields.project.key == self._key:
-                    yield issue.record(self._site, *self._field_ids)
+                    yield self._record(issue)
 
-    def _records(self, issues: list[JiraIssue]) -> list[Bug]:
-        return [issue.record(self._site, *self._field_ids) for issue in issues]
+    def _record(self, issue: JiraIssue) -> Bug:
+        return self._captioned(issue.record(self._site, *self._field_ids), issue)
 
     def _read(self, shape: type[T], path: str, query: Query | None = None) -> T:
         return self.http.parse(shape, self._get(path, query))
@@ -278,7 +289,8 @@ class Jira(Tracker):
 
     @property
     def _wanted_fields(self) -> str:
-        return ",".join((*JiraFields.model_fields, *self._field_ids))
+        captions = _CAPTION_FIELDS if self.titles else ()
+        return ",".join((*JiraFields.model_fields, _FIX_VERSIONS, *captions, *self._field_ids))
 
     @cached_property
     def _field_ids(self) -> tuple[str, str]:

@@ -7,10 +7,11 @@ from functools import cached_property, partial
 from urllib.parse import SplitResult, quote
 
 from more_itertools import sliced
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from tracker.config.source import SourceSettings
 from tracker.errors import SourceError
+from tracker.sources.captions import Caption
 from tracker.sources.records import Bug, Version
 from tracker.sources.trackers.base import FIELD_KEYS, Place, Starter, Tracker, site_of
 from tracker.sources.trackers.http.connection import Connection
@@ -100,6 +101,10 @@ class RedmineIssue(Identified):
     closed_on: Maybe[Time] = None  # It stays when the issue is reopened.
     custom_fields: Many[RedmineField] = []
     relations: Many[RedmineRelation] = []
+    fixed_version: object = None
+    subject: object = Field(None, repr=False)
+    assigned_to: object = Field(None, repr=False)
+    is_private: object = None
 
     def field(self, name: str) -> RedmineField | None:
         wanted = name.casefold()
@@ -142,7 +147,11 @@ class RedmineIssue(Identified):
             resolved_at=self.closed_on if closed else None,
             component=(self.category and self.category.name) or None,
             url=f"{site}/issues/{self.id}",
+            fix_versions=texts(self.fixed_version),
         )
+
+    def caption(self) -> Caption:
+        return Caption(self.subject, (self.assigned_to,), bool(self.is_private))
 
 
 class RedmineIssues(BaseModel):
@@ -167,8 +176,8 @@ class Redmine(Tracker):
         found = re.match(r"(.*?)/projects/([\w-]+)", page.path)
         return found and (site_of(page, found[1]), found[2])
 
-    def __init__(self, settings: SourceSettings, http: Connection) -> None:
-        super().__init__(settings, http)
+    def __init__(self, settings: SourceSettings, http: Connection, titles: bool = False) -> None:
+        super().__init__(settings, http, titles)
         self._version_names: dict[int, dict[str, str]] = {}
         self._unseen_fields = set(filter(None, (settings.version_field, settings.severity_field)))
 
@@ -222,7 +231,8 @@ class Redmine(Tracker):
         named = issue.affected_versions(self.settings.version_field)
         versions = tuple(self._version_name(issue.project.id, value) for value in named)
         closed = self._is_closed(issue.status)
-        return issue.record(self.settings.address, versions, self.settings.severity_field, closed)
+        bug = issue.record(self.settings.address, versions, self.settings.severity_field, closed)
+        return self._captioned(bug, issue)
 
     def _is_closed(self, status: RedmineStatus) -> bool | None:
         return self._closing.get(status.id) if status.is_closed is None else status.is_closed

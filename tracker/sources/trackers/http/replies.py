@@ -68,11 +68,14 @@ def plain(text: str) -> str:
     return _UNSTORABLE.sub(" ", text).strip()
 
 
-def texts(value: object) -> tuple[str, ...]:
-    """The values of a field that a site defines: a text, a number, an option, or a list of them."""
+def texts(value: object, key: str = "name") -> tuple[str, ...]:
+    """The values of a field that a site defines: a text, a number, an option, or a list of them.
+
+    An option has its text under `key`, or else under "value".
+    """
     found = []
     for item in value if isinstance(value, list) else [value]:
-        text = item.get("name", item.get("value")) if isinstance(item, dict) else item
+        text = item.get(key, item.get("value")) if isinstance(item, dict) else item
         if isinstance(text, str | int | float) and not isinstance(text, bool):
             found.append(plain(str(text)))
     return tuple(text for text in found if text.lower() not in _PLACEHOLDERS)
