@@ -117,10 +117,13 @@ class LiveGitea:
         if name not in self._milestones:
             made = self.admin.post(f"{self.path}/milestones", json={"title": name})
             self._milestones[name] = made.json()["id"]
-        self._edit_milestone(name, state="open", **({"due_on": f"{day}T12:00:00Z"} if day else {}))
+        due = {"state": "open", "due_on": day and f"{day}T12:00:00Z"}
+        self.admin.patch(f"{self.path}/milestones/{self._milestones[name]}", json=due)
 
     def close_plan(self, name):
-        self._edit_milestone(name, state="closed")
+        path = f"{self.path}/milestones/{self._milestones[name]}"
+        due = self.admin.get(path).json()["due_on"]  # An edit that omits it takes it away.
+        self.admin.patch(path, json={"state": "closed", "due_on": due})
 
     def ship(self, name, when, prerelease=False):
         if name not in self._releases:
@@ -139,9 +142,6 @@ class LiveGitea:
         """The server's own count of issues."""
         query = {"state": "all", "type": "issues", "limit": 1} | filters
         return int(self.admin.get(f"{self.path}/issues", params=query).headers["x-total-count"])
-
-    def _edit_milestone(self, name, **changes):
-        self.admin.patch(f"{self.path}/milestones/{self._milestones[name]}", json=changes)
 
     def _edit_release(self, name, **changes):
         self.admin.patch(f"{self.path}/releases/{self._releases[name]}", json=changes)
