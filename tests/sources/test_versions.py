@@ -53,6 +53,20 @@ def test_each_date_is_read_and_an_empty_one_is_unknown(read):
     assert (found.dates, found.warnings) == ({"start", "planned", "shipped"}, [])
 
 
+@pytest.mark.parametrize(("old", "new"), [("2.9", "3.0"), ("2.9", "v3"), ("Amber", "Blue Jay")])
+def test_a_coming_release_needs_no_date(read, old, new):
+    found = read(f"version,planned,shipped\n{old},,2024-03-15\n{new},,\n")
+    assert (found.versions, found.warnings) == ([Version(old, shipped=DAY), Version(new)], [])
+
+
+def test_a_closed_version_that_never_shipped_is_no_coming_release(read):
+    found = read(
+        "version,status,planned,shipped\n1,closed,,2024-03-15\n2,Archived,2024-03-15,\n3,open,,\n"
+    )
+    closed = Version("2", planned=DAY, closed=True)
+    assert found.versions == [Version("1", shipped=DAY), closed, Version("3")]
+
+
 def test_a_footer_is_no_version(read):
     found = read("version,shipped\n2.10,2024-03-15\nSource: page 2,\n")
     assert found.versions == SHIPPED

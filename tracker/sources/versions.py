@@ -25,7 +25,7 @@ from tracker.sources.table.numbers import is_number
 from tracker.sources.table.options import ReadOptions
 from tracker.sources.table.table import Column, Table
 from tracker.sources.table.text import read_name, tidy
-from tracker.sources.table.totals import read_without_totals
+from tracker.sources.table.totals import is_total, read_without_totals
 
 _TAG = keys("tag, tags, tag name, git tag, ref, refname, refname:short, refname:strip=2")
 _GIT_DATES = tuple(
@@ -50,13 +50,17 @@ VERSION_COLUMNS: Aliases = {
 }
 _DATES = ("start", "planned", "shipped")
 _OF_COUNTS = ("week", "week_start", "week_end", "failures", "cumulative")
-_OF_BUGS = keys("severity, priority, resolution, resolved, summary, assignee, reporter")
+_OF_BUGS = keys(
+    "severity, priority, resolution, resolved, summary, assignee, reporter, fix version"
+)
 _NO_DATE = keys(", n/a, nan, nat, null, none, tbd, tba, unknown")
 _RELEASED = dict.fromkeys(keys("released, shipped, yes, true"), True) | dict.fromkeys(
     keys("unreleased, not released, planned, upcoming, in progress, open, draft, no, false"), False
 )
+_CLOSED = keys("closed, archived, cancelled, canceled, abandoned")
 # The table takes a lone "v3.0" for a note, like a footer. Here it is a version without dates.
 _LONE_VERSION = re.compile(r"([^\s:#]+ )?[^\s:#]*\d\S*")
+_LONE_CODE_NAME = re.compile(r"[^\s:#]+( [^\s:#]+)?")
 
 
 def names_version_dates(given: Mapping[str, str]) -> bool:
@@ -184,12 +188,15 @@ def _versions(
     )
     versions = []
     for row, name in enumerate(names.parse(_name)):
-        said = {_RELEASED.get(header_key(column.cells[row])) for column in flags}
+        words = {header_key(column.cells[row]) for column in flags}
+        said = set(map(_RELEASED.get, words))
         version = Version(name, starts[row], plans[row], ships[row], released=True in said)
         if False in said:  # Jira gives an unreleased version's plan as its "Release date".
             version = replace(
                 version, planned=plans[row] or ships[row], shipped=None, released=False
             )
+        if not (version.shipped or version.released or words.isdisjoint(_CLOSED)):
+            version = replace(version, closed=True)
         versions.append(version)
     return versions
 
@@ -218,10 +225,12 @@ def _once_each(
 
 
 def _take_undated(table: Table, seen: set[str]) -> dict[int, Version]:
+    """The versions that stand alone in their rows. A bare word is one only among code names."""
+    lone = _LONE_VERSION if all(re.search(r"\d", name) for name in seen) else _LONE_CODE_NAME
     undated = {}
     for line, note in list(table.notes.items()):
         with suppress(InputError):
-            if _LONE_VERSION.fullmatch(name := _name(note)) and name not in seen:
+            if lone.fullmatch(name := _name(note)) and name not in seen and not is_total(name):
                 undated[line] = Version(name)
                 seen.add(name)
                 del table.notes[line]
