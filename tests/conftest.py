@@ -1,16 +1,177 @@
+import gc
 import itertools
 import os
 import shutil
+import sqlite3
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from sqlalchemy import Dialect, Engine, event, inspect
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+# Each core has a worker already, so more threads only spin. NumPy reads these as it loads.
+for library in ("OPENBLAS", "OMP", "MKL"):
+    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+# Both lists hold the starts of test ids, without `tests/`.
+# These are about making or migrating a database, so they get none of the `_database_shortcuts`.
+WITHOUT_SHORTCUTS = (
+    "store/test_database.py",
+    "store/test_grants.py",
+    "store/test_upgrade",
+    "cli/test_choosing_the_database.py",
+    "web/test_pages.py::test_an_empty_database",
+    "web/test_server.py",
+    "soak/",
+)
+# In these the database's kind matters: its types, views or locks. Any other test that takes `db`
+# is slow on PostgreSQL.
+QUICK_ON_POSTGRES = (
+    "store/",
+    "api/",
+    "web/",
+    "cli/test_editing.py::test_removing_a_project_leaves_no_row",
+    "cli/test_import_dry_run.py",
+    "pipeline/counting/test_bug_table.py",
+    "pipeline/ingest/test_import_counts.py::test_the_telecom_table_is_exact",
+    "pipeline/ingest/test_import_counts.py::test_a_refused_release_leaves_the_whole_file_unstored",
+    "pipeline/refit/",
+    "pipeline/test_gate.py",
+    "reports/test_history.py",
+    "soak/",
+)
+
+
+def _is_among(item, starts):
+    return item.nodeid.removeprefix("tests/").startswith(starts)
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        kind = item.callspec.params.get("db") if hasattr(item, "callspec") else None
+        if kind == "postgres" and not _is_among(item, QUICK_ON_POSTGRES):
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_configure():
+    gc.set_threshold(200_000)  # as in the `tracker` process
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries and the tests stay to the end, so no search for cycles needs them.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _commands_built_once():
+    """Typer would build every command from its signature again for each call of `cli`."""
+    import typer.main
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(typer.main, "get_command", cache(typer.main.get_command))
+        yield
+
+
+class CompiledStatements:
+    """SQLAlchemy's `compiled_cache`, for many engines: its keys name the dialect of just one."""
+
+    def __init__(self):
+        self.compiled = {}
+
+    def get(self, key):
+        return self.compiled.get(self._for_any_engine(key))
+
+    def __setitem__(self, key, statement):
+        self.compiled[self._for_any_engine(key)] = statement
+
+    @staticmethod
+    def _for_any_engine(key):
+        return tuple(type(part) if isinstance(part, Dialect) else part for part in key)
+
+
+class DatabaseShortcuts:
+    """Spares the work that each new database, and each command's new engine, would repeat."""
+
+    def __init__(self, real_upgrade):
+        self.real_upgrade = real_upgrade
+        self.enabled = True
+        self.scripts = {}
+        self.compiled = CompiledStatements()
+
+    def upgrade(self, connection, revision="head"):
+        """Migrate the first empty database of each kind, and build the later ones from its SQL.
+
+        Unlike a copied template, this leaves a database empty until the product migrates it, under
+        its own lock and in its own transaction.
+        """
+        kind = connection.dialect.name
+        if not self.enabled or revision != "head" or inspect(connection).get_table_names():
+            self.real_upgrade(connection, revision)
+        elif kind in self.scripts:
+            for statement, parameters in self.scripts[kind]:
+                connection.exec_driver_sql(statement, parameters).close()
+        else:
+            migrate = self._migrate_and_dump if kind == "sqlite" else self._migrate_and_record
+            self.scripts[kind] = migrate(connection)
+
+    def _migrate_and_dump(self, connection):
+        self.real_upgrade(connection)
+        dump = connection.connection.driver_connection.iterdump()
+        statements = [each for each in dump if not each.startswith(("BEGIN", "COMMIT"))]
+        # A row that a migration inserts may refer to a later table or row.
+        statements.sort(key=lambda each: not each.startswith("CREATE TABLE"))
+        return [(each, ()) for each in ("PRAGMA defer_foreign_keys = ON", *statements)]
+
+    def _migrate_and_record(self, connection):
+        script = []
+
+        def record(connection, cursor, statement, parameters, context, executemany):
+            script.append((statement, parameters))
+
+        event.listen(connection, "after_cursor_execute", record)
+        try:
+            self.real_upgrade(connection)
+        finally:
+            event.remove(connection, "after_cursor_execute", record)
+        return script
+
+    def share_statements(self, connection):
+        if self.enabled and connection.dialect.name == "sqlite":
+            connection.execution_options(compiled_cache=self.compiled)
+
+    def skip_fsync(self, connection, record):
+        if self.enabled and isinstance(connection, sqlite3.Connection):
+            with suppress(sqlite3.Error):  # A damaged file is the product's to report.
+                connection.execute("PRAGMA synchronous = OFF")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _database_shortcuts():
+    from tracker.store import migrate
+
+    shortcuts = DatabaseShortcuts(migrate.upgrade)
+    event.listen(Engine, "connect", shortcuts.skip_fsync)
+    event.listen(Engine, "engine_connect", shortcuts.share_statements)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(migrate, "upgrade", shortcuts.upgrade)
+        yield shortcuts
+    event.remove(Engine, "connect", shortcuts.skip_fsync)
+    event.remove(Engine, "engine_connect", shortcuts.share_statements)
+
+
+@pytest.fixture(autouse=True)
+def _shortcuts_where_allowed(request, _database_shortcuts):
+    _database_shortcuts.enabled = not _is_among(request.node, WITHOUT_SHORTCUTS)
+    yield
+    _database_shortcuts.enabled = True
 
 
 @pytest.fixture(scope="session")

@@ -31,6 +31,7 @@ def found(db="tracker.db"):
     return query(db, "SELECT sum(failures) AS n FROM v_weekly_failures")[0]["n"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_history_synced_step_by_step_equals_one_fresh_sync(db, ok, cli, github, set_time, seed):
     chance = random.Random(seed)
