@@ -127,3 +127,4 @@ def _texts(content: FileContent) -> Iterator[str | None]:
         for bug in content.bugs:
             yield from (bug.id, *bug.versions, bug.type, *bug.labels)
             yield from (bug.severity, bug.status, bug.resolution, bug.component)
+            yield from (*bug.fix_versions, bug.title, bug.assignee)

@@ -105,7 +105,7 @@ def _of_bugs(table: Table, position: int, values: Collection[str]) -> Iterator[t
     if "type" not in table.taken and BUG in types and any(map(is_other_work, values)):
         yield "it seems to tell bugs from other issues", "type"
     numbers = _whole_numbers(table, position)
-    bare = table.taken.keys() <= {"created", "version", "project"}
+    bare = table.taken.keys() <= {"created", "version", "project", "fix_version", "assignee"}
     named = key in QUANTITY or meaning(inner) in ("failures", "cumulative")
     if numbers and set(numbers) != {1} and (named or (bare and not _is_numbering(numbers))):
         yield "it seems to say how many failures a row stands for", "quantity"

@@ -95,13 +95,34 @@ _OPEN = keys(
     "new, open, opened, reopen, reopened, unresolved, not fixed, unconfirmed, confirmed, assigned,"
     "accepted, triage, triaged, needinfo, needs info, in progress, in review, code review, in test,"
     "in testing, in qa, to do, backlog, blocked, on hold, pending, feedback, active, approved,"
-    "committed, patch available, selected for development"
+    "committed, patch available, selected for development, proposed, doing, started, not started,"
+    "in development, in dev, in work, work in progress, on dev, ready for development,"
+    "ready for dev, needs triage, untriaged, awaiting triage, investigating, in analysis,"
+    "under investigation, needs work, rework, review, under review, in code review, peer review,"
+    "needs review, ready for review, awaiting review, waiting for review, pull request, testing,"
+    "qa, on qa, ready for qa, ready for test, ready for testing, ready to test, awaiting qa,"
+    "waiting for qa, to verify, to be tested, failed qa, qa failed, failed test, test failed,"
+    "failed testing, testing failed, failed verification, verification failed, waiting,"
+    "waiting for customer, waiting on customer, waiting for support, waiting for feedback,"
+    "waiting for reply, wait for reply, waiting for info, awaiting feedback, info needed, stalled"
 )
 _CLOSED = keys(
     "closed, resolved, fixed, done, completed, rejected, declined, cancelled, canceled, removed,"
-    "duplicate, invalid, obsolete, won't fix, won't do, not a bug, works for me, cannot reproduce"
+    "duplicate, invalid, obsolete, won't fix, won't do, not a bug, works for me, cannot reproduce,"
+    "complete, released, shipped, auto closed, abandoned, withdrawn, moved, migrated, not planned,"
+    "will not fix, can't fix, cannot fix, not fixable, not our bug, out of scope, expired,"
+    "timed out, fixed and verified, fix released"
 )
-_IS_OPEN = dict.fromkeys(_OPEN, True) | dict.fromkeys(_CLOSED, False)
+# As a resolution these say why a bug was closed. As a status they may be a step on the way:
+# Launchpad's "Incomplete" waits for the reporter, and "Implemented" often for a test.
+_CLOSING_RESOLUTIONS = frozenset(
+    keys(
+        "incomplete, insufficient data, implemented, delivered, answered, information provided,"
+        "feedback received, workaround, code fix, patch already available, patches welcome,"
+        "current release, next release, errata, upstream, eol, inactive, copied to backlog"
+    )
+)
+_IS_OPEN = dict.fromkeys(_OPEN, True) | dict.fromkeys((*_CLOSED, *_CLOSING_RESOLUTIONS), False)
 _SEVERITIES = {
     ENHANCEMENT: "feature, feature request, wishlist, feature-wunsch, fonctionnalité,"
     "funcionalidad, funcionalidade, recurso, funzionalità, нововведение, 機能追加, 新功能",
@@ -165,6 +186,11 @@ def stock_state(text: str | None) -> str | None:
 def says_open(text: str | None) -> bool | None:
     """Whether a status or a resolution says that a bug is open; None for a word we do not know."""
     return _IS_OPEN.get(stock_state(text) or _key(text or ""))
+
+
+def status_says_open(status: str | None) -> bool | None:
+    """As `says_open`, but None for a word that closes a bug only as its resolution."""
+    return None if _key(status or "") in _CLOSING_RESOLUTIONS else says_open(status)
 
 
 def stock_severity(text: str | None) -> str | None:

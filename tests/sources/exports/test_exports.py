@@ -99,7 +99,8 @@ def test_gitlab_times_are_utc_in_any_zone(read, header, cells):
         timezone=BERLIN,
     )
     assert (export.format, export.warnings) == ("gitlab", [])
-    assert export.bugs == [replace(CLOSED, type="issue", labels=("bug", "ui"), status="Closed")]
+    expected = replace(CLOSED, type="issue", labels=("bug", "ui"), status="Closed")
+    assert export.bugs == [replace(expected, fix_versions=("2.0",), categorised=True)]
 
 
 @pytest.mark.parametrize("reasons", ["Duplicate,Fixed", "Verified,Duplicate"])
@@ -133,6 +134,7 @@ def test_the_github_command_line(read, encoding):
     expected = replace(
         CLOSED, type="issue", labels=("bug",), status="CLOSED", resolution="DUPLICATE"
     )
+    expected = replace(expected, fix_versions=("2.0",), categorised=True)
     assert (export.format, export.bugs, export.warnings) == ("gh", [expected], [])
     assert read(gh(url="https://example.com/a/b/pull/7")).bugs[0].type == PULL_REQUEST
 

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tracker.sources.files import read_file
+from tracker.sources.vocabulary import says_open
 
 DAY = "2024-03-20"
 RESOLVED = datetime(2024, 3, 20, tzinfo=UTC)
@@ -51,6 +52,13 @@ def test_the_trackers_samples(shared, file, still_open, closed, dated):
     ("cells", "expected"),
     [
         ({"status": "Reopened", "resolved": DAY, "resolution": "Fixed"}, (True, None)),
+        ({"status": "Failed QA", "resolved": DAY, "resolution": "Fixed"}, (True, None)),
+        ({"status": "Waiting for customer", "resolution": "Duplicate"}, (True, None)),
+        ({"status": "Released"}, (False, None)),
+        ({"status": "Incomplete", "resolved": ""}, (True, None)),
+        ({"status": "Implemented"}, (None, None)),
+        ({"status": "Implemented", "resolved": DAY}, (False, RESOLVED)),
+        ({"resolution": "Hold"}, (False, None)),
         ({"status": "IN_PROGRESS"}, (True, None)),
         ({"status": "Resolved"}, (False, None)),
         ({"status": "Fixed", "resolved": ""}, (False, None)),
@@ -120,6 +128,53 @@ def test_each_trackers_columns(read, content, expected):
     assert (*state(bug), bug.component, bug.url) == expected
 
 
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("QA failed, Ready for QA, ON_QA, Pull Request, needs_work", True),
+        ("Incomplete, cantfix, MOVED, Information Provided, Auto Closed, NOT_PLANNED", False),
+        ("Hold, Later, Needs more info, Redirect, Verified, Deferred, Suspended, Remind", None),
+    ],
+)
+def test_plain_words_are_known_and_ambiguous_ones_are_not(words, expected):
+    assert set(map(says_open, words.split(","))) == {expected}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (table("Issue key", Status="Live", StatusCategory="Done"), (False, True)),
+        (table("Issue key", Status="Reopened", StatusCategory="Done"), (True, False)),
+        (table("Issue key", Status="Live", StatusCategory="", Resolved=DAY), (False, False)),
+        (table("id", status="Live"), (None, False)),
+        (f"Bug ID,Opened,Status\n7,{DAY},VERIFIED\n", (False, True)),
+        (
+            f"ID,Work Item Type,State,Created Date,Resolved Date\n7,Bug,Resolved,{DAY},{DAY}\n",
+            (True, True),
+        ),
+        (json.dumps([{"number": 7, "createdAt": DAY, "state": "MERGED"}]), (False, True)),
+    ],
+)
+def test_a_state_that_the_tracker_vouches_for_is_categorised(read, content, expected):
+    [bug] = read(content).bugs
+    assert (bug.is_open, bug.categorised) == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ({"status": "LIVE", "is_open": False}, (False, True)),
+        ({"status": "LIVE"}, (False, False)),
+        ({"status": "VERIFIED"}, (False, True)),
+        ({"status": "REOPENED"}, (True, True)),
+    ],
+)
+def test_a_saved_reply_is_categorised_by_its_flag(read, values, expected):
+    saved = {"id": 7, "creation_time": RESOLVED.isoformat(), "resolution": "FIXED"}
+    [bug] = read(json.dumps({"bugs": [saved | values]})).bugs
+    assert (bug.is_open, bug.categorised) == expected
+
+
 def test_the_github_command_line(read):
     states = [("CLOSED", DAY), ("OPEN", DAY), (None, None), ("CLOSED", ["soon"])]
     issues = [
@@ -170,4 +225,4 @@ def test_of_two_rows_that_cannot_be_ordered_the_open_one_stands(read, order):
 
 def test_redmines_leftover_closing_date_closes_no_bug_of_an_unknown_status(read):
     rows = "#,Tracker,Status,Subject,Created,Closed\n1,Bug,{},x,2025-01-06 10:00,2025-01-07 10:00\n"
-    assert [read(rows.format(one)).bugs[0].is_open for one in ("Rework", "Closed")] == [None, False]
+    assert [read(rows.format(one)).bugs[0].is_open for one in ("Parked", "Closed")] == [None, False]

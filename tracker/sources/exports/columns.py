@@ -3,12 +3,20 @@
 import re
 from collections.abc import Mapping
 
-from tracker.sources.exports.formats import BUG_COLUMNS, BUG_LIST, IDS, VAGUE_DATES, ExportFormat
+from tracker.sources.exports.formats import (
+    BUG_COLUMNS,
+    BUG_LIST,
+    CAPTION_COLUMNS,
+    EXTRA_COLUMNS,
+    IDS,
+    ROW_NAMES,
+    VAGUE_DATES,
+    ExportFormat,
+)
 from tracker.sources.table.header_words import header_key, meaning
 from tracker.sources.table.headers import (
     COUNT_COLUMNS,
     EVERY_COLUMN,
-    NOT_IN_FILE,
     holds_dates,
     holds_numbers,
     match_columns,
@@ -18,7 +26,7 @@ from tracker.sources.table.table import Table
 
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*-\d+")
 # A bug may be closed without being resolved first, so each such column serves where it is filled.
-_EACH_SERVES = ("resolved", "reason", "pull_request")
+_EACH_SERVES = ("resolved", "reason", "pull_request", *CAPTION_COLUMNS)
 
 
 def has_ids(table: Table) -> bool:
@@ -37,7 +45,9 @@ def bug_columns(table: Table, form: ExportFormat, given: Mapping[str, str]) -> d
     """The positions of each of our columns that the table has. The creation date is a must."""
     if given.get("failures", EVERY_COLUMN) != EVERY_COLUMN:
         given = {"quantity": given["failures"], **given}
-    found = match_columns(table, {**dict.fromkeys(BUG_COLUMNS, ()), **form.aliases}, given)
+    aliases = {**dict.fromkeys(BUG_COLUMNS, ()), **form.aliases}
+    extras = {ours: aliases.pop(ours) for ours in EXTRA_COLUMNS}
+    found = match_columns(table, aliases, given)
     found["created"] = [
         p
         for p in found.get("created", [])
@@ -55,13 +65,22 @@ def bug_columns(table: Table, form: ExportFormat, given: Mapping[str, str]) -> d
         used = {p for ours, places in found.items() if ours != "quantity" for p in places[:1]}
         candidates = [p for p in [*found.get("quantity", []), *counts] if p not in used]
         found["quantity"] = [p for p in candidates if holds_numbers(table, p)]
-    if found.get("id") and given.get("id") != NOT_IN_FILE:
-        found.pop("title", None)  # It only tells the rows of a list without ids apart.
+    # A column that --column gives another use is still the fix version, or the mark of a secret.
+    found |= match_columns(table, extras, {ours: given[ours] for ours in extras if ours in given})
     return {
         ours: places if ours in _EACH_SERVES else _same_field(table, places[0])
         for ours, places in found.items()
         if places
     }
+
+
+def naming_columns(table: Table, form: ExportFormat, given: Mapping[str, str]) -> list[int]:
+    """The columns that, with its date, tell a row of a list without ids from the others."""
+    others = {ours: theirs for ours, theirs in given.items() if ours not in EXTRA_COLUMNS}
+    aliases = {"title": ROW_NAMES, "version": form.aliases.get("version", ())}
+    found = match_columns(table, aliases, others)
+    places = found.get("title") or found.get("version")
+    return _same_field(table, places[0]) if places else []
 
 
 def _ids(table: Table, form: ExportFormat, found: Mapping[str, list[int]]) -> list[int]:

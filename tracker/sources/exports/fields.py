@@ -1,9 +1,12 @@
 """The texts that are kept of a bug, made fit to store."""
 
 import re
+from collections.abc import Iterable
 
 from tracker.errors import InputError
 from tracker.names import quoted
+from tracker.sources.exports.redmine_languages import NO
+from tracker.sources.table.header_words import header_key, keys
 from tracker.sources.table.limits import MAX_TEXT_LENGTH
 from tracker.sources.table.text import one_line, read_name
 
@@ -12,6 +15,10 @@ _PRINTED_TEXT = re.compile(r"""(['"])(.*?)\1""")
 _PRINTED_NAME = re.compile(r"""['"]name['"]: ?(['"])(.*?)\1""")
 _BUGZILLA_EMPTY = ("---", "--")
 _NO_VERSION = {"unspecified", "-", "na", "n/a", "nan", "none", "null"}
+_NOT_CONFIDENTIAL = NO + keys(
+    "n, f, false, falsch, faux, falso, 0, 0.0, none, null, nan, n/a, public, öffentlich, público,"
+    "pública, pubblico, publiek, openbaar, publiczny, публичная, 公開, 公开"
+)
 
 
 def read_text(cell: str) -> str | None:
@@ -40,8 +47,32 @@ def read_labels(cell: str, separator: str) -> tuple[str, ...]:
 
 def read_versions(cell: str, separator: str) -> tuple[str, ...]:
     """The affected versions in one cell."""
-    names = read_list(cell, separator)
+    return version_names(read_list(cell, separator))
+
+
+def read_fix_versions(cell: str) -> tuple[str, ...]:
+    """The fix versions in one cell."""
+    return version_names(read_labels(cell, ";|, "))
+
+
+def read_milestone(cell: str) -> tuple[str, ...]:
+    """The one fix version of a tracker that allows no more, so that its name may have a comma."""
+    return version_names(filter(None, [read_text(cell)]))
+
+
+def read_iterations(cell: str) -> tuple[str, ...]:
+    """The iterations of a path in Azure DevOps, without the project."""
+    return version_names(read_list(cell, r"\\")[1:])
+
+
+def version_names(names: Iterable[str]) -> tuple[str, ...]:
+    """The names of versions, without the words that stand for none."""
     return tuple(read_name(name, "version") for name in names if name.casefold() not in _NO_VERSION)
+
+
+def is_confidential(cell: str) -> bool:
+    """Whether a cell marks its bug. Any text but a plain no does, such as a security level."""
+    return one_line(cell) not in ("", "-", "[]") and header_key(cell) not in _NOT_CONFIDENTIAL
 
 
 def read_optional(cell: str) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Literal
 
-from tracker.sources.exports import languages
+from tracker.sources.exports import fields, languages
 from tracker.sources.exports import redmine_languages as redmine
 from tracker.sources.records import Bug
 from tracker.sources.table.header_words import header_key, keys
@@ -15,9 +15,12 @@ from tracker.sources.table.table import Table
 from tracker.sources.unread import PULL_REQUEST_FLAG, QUANTITY
 
 UNTYPED = "issue"
+CAPTION_COLUMNS = ("title", "assignee", "confidential")
+# These bear neither on what a file is taken for, nor on the ids that its rows are given.
+EXTRA_COLUMNS = ("fix_version", *CAPTION_COLUMNS)
 BUG_COLUMNS = (
     "id", "created", "updated", "version", "type", "labels", "severity", "status", "resolution",
-    "resolved", "component", "url", "reason", "quantity", "pull_request",
+    "resolved", "component", "url", "reason", "quantity", "pull_request", *EXTRA_COLUMNS,
 )  # fmt: skip
 
 
@@ -32,7 +35,8 @@ class ExportFormat:
     from other issues. `finish` puts the tracker's own marks into a bug, given the row's "remarks".
     `statuses` says whether a status is open, where the tracker means it in its own way, and
     `dismissals` are its own reasons for closing what was no failure. `labels_tell` says when, in
-    a list without types, only the rows with a bug label are bugs.
+    a list without types, only the rows with a bug label are bugs. `fix_versions` reads a cell of
+    them.
     """
 
     name: str
@@ -52,6 +56,7 @@ class ExportFormat:
     has_quantities: bool = False
     row_caps: tuple[int, ...] = ()
     byte_cap: int | None = None
+    fix_versions: Callable[[str], tuple[str, ...]] = fields.read_fix_versions
     finish: Callable[[Bug, tuple[str, ...]], Bug] = lambda bug, _: bug
 
     @property
@@ -106,8 +111,12 @@ _CREATED = (
 )
 VAGUE_DATES = keys("timestamp, time, when, Data, Дата")
 _TITLES = languages.SUMMARY + keys(
-    "title, subject, short description, Titel, Betreff, Titre, Título, Titolo, Tytuł, description,"
-    "Beschreibung, Descripción, Descrição, Descrizione, Opis, Описание"
+    "title, subject, short description, Titel, Betreff, Titre, Título, Titolo, Tytuł"
+)
+# What tells the rows of a list without ids apart. Stored ids rest on it, so it must not change.
+# A description serves for that, but may be a whole report, and is no title.
+ROW_NAMES = _TITLES + keys(
+    "description, Beschreibung, Descripción, Descrição, Descrizione, Opis, Описание"
 )
 _USUAL = {
     "created": _CREATED[0] + _CREATED[1],
@@ -127,7 +136,19 @@ _USUAL = {
     + keys("reason, disposition, outcome, verdict, closed as, resolved as, Schließungsgrund")
     + keys("Abschlussgrund, Motif de clôture, Motivo de cierre, Motivo do fechamento"),
     "pull_request": PULL_REQUEST_FLAG,
-    "title": _TITLES,
+    "fix_version": languages.FIX_VERSION
+    + redmine.TARGET_VERSION
+    + keys("target milestone, target release, milestone, milestone title, planned version")
+    + keys("fixed version, fixed in version, fixed in"),
+    "title": _TITLES + keys("short desc"),
+    "assignee": keys("assignee real name, assigned to realname")
+    + languages.ASSIGNEE
+    + redmine.ASSIGNEE
+    + keys("assignees, assigned to, assignee name, assignee username, assignee login, owner"),
+    "confidential": keys("confidential, is confidential, is private, security, visibility")
+    + languages.SECURITY_LEVEL
+    + languages.VIEW_STATUS
+    + redmine.PRIVATE,
 }
 
 
@@ -171,6 +192,7 @@ BUGZILLA = ExportFormat(
         "resolved": keys("last resolved, cf last resolved, last closed, cf last closed"),
         "component": keys("component"),  # Its "URL" is where the bug shows, and not its page.
         "project": keys("product"),
+        "confidential": keys("groups, group, bug group"),
     },
     add_column="In Bugzilla, choose 'Change Columns' below the list, add '{}', and export again.",
     created_header="Opened",
@@ -192,6 +214,7 @@ REDMINE = ExportFormat(
     statuses={"resolved": True},  # It awaits closing, and Redmine lists it as open.
     resolved_outlasts_reopening=True,
     row_caps=(500,),
+    fix_versions=fields.read_milestone,
     finish=_finish_redmine,
 )
 GITLAB = ExportFormat(
@@ -213,6 +236,8 @@ GITLAB = ExportFormat(
     byte_cap=15 * MEGABYTE,
     separator=",",
     kind_columns=("labels",),
+    statuses={"open": True, "closed": False},
+    fix_versions=fields.read_milestone,
     labels_tell="always",
 )
 AZURE_DEVOPS = ExportFormat(
@@ -233,12 +258,16 @@ AZURE_DEVOPS = ExportFormat(
         "component": keys("area path"),
         "reason": keys("reason, resolved reason"),
         "project": keys("team project"),
+        "fix_version": keys("iteration path"),
+        "title": keys("title, title 1, title 2, title 3, title 4, title 5"),  # By level in a tree.
     },
     add_column="In Azure DevOps, add '{}' under the query's 'Column options', and export again.",
     created_header="Created Date",
     separator=";",
     row_caps=(20_000,),
+    statuses={"resolved": True},  # It awaits a test, and Azure Boards keeps it on the backlog.
     dismissals=("obsolete",),
+    fix_versions=fields.read_iterations,
 )
 BUG_LIST = ExportFormat(
     name="bug-list",
@@ -337,14 +366,14 @@ EXPORT_HEADERS = frozenset(
     for each in (*FORMATS, BUG_LIST)
     for ours, names in each.aliases.items()
     for key in names
-    if ours not in ("resolved", "component", "url", "category", "pull_request")
-)
+    if ours not in ("resolved", "component", "url", "category", "pull_request", *EXTRA_COLUMNS)
+).union(ROW_NAMES)
 # What bugs have, and weeks and versions seldom do.
 BUG_FIELDS = frozenset(
     key
-    for ours in ("type", "severity", "status", "resolution", "title", "labels", "component")
+    for ours in ("type", "severity", "status", "resolution", "labels", "component")
     for key in BUG_LIST.aliases[ours]
-).union(keys("assignee, assigned to, reporter, reported by"))
+).union(ROW_NAMES, languages.FIX_VERSION, keys("assignee, assigned to, reporter, reported by"))
 
 
 def tracker_format(table: Table) -> ExportFormat | None:

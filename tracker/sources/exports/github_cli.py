@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from tracker.errors import InputError
+from tracker.sources.captions import Caption
 from tracker.sources.exports import fields
 from tracker.sources.exports.formats import UNTYPED
 from tracker.sources.exports.review import review_export
@@ -14,7 +15,7 @@ from tracker.sources.table.options import ReadOptions
 
 _COMMAND = (
     "gh issue list --state all --limit 100000 "
-    "--json number,createdAt,updatedAt,closedAt,state,stateReason,labels,url"
+    "--json number,createdAt,updatedAt,closedAt,state,stateReason,labels,url,milestone"
 )
 _DEFAULT_LIMIT = 30
 COLUMNS = {
@@ -27,7 +28,9 @@ COLUMNS = {
     "resolution": "stateReason",
     "resolved": "closedAt",
     "url": "url",
+    "fix_version": "milestone",
 }
+_STATES = {"open": True, "closed": False, "merged": False}
 
 
 def wrote(issues: list[dict[str, Any]]) -> bool:
@@ -52,7 +55,9 @@ def read_github_cli(name: str, issues: list[dict[str, Any]], options: ReadOption
                 closed = closed and read_time(closed, options.date_order, options.timezone)
             except InputError as error:
                 unreadable.append(f"{name}, {place}: in 'closedAt', {error} {UNKNOWN_TIME}")
-        bugs.append(with_state(bug, bug.resolution, closed, own_statuses={"merged": False}))
+        bug = with_state(bug, bug.resolution, closed, own_statuses=_STATES)
+        caption = Caption(issue.get("title"), (_nodes(issue.get("assignees")),))
+        bugs.append(caption.added_to(bug) if options.titles else bug)
     export = review_export(name, "gh", bugs, places, options)
     export.warnings.extend(unreadable[:1])
     if len(issues) == _DEFAULT_LIMIT or len(issues) % 100 == 0:
@@ -78,8 +83,7 @@ def _bug(issue: dict[str, Any], options: ReadOptions) -> Bug:
 
     created, updated = required("createdAt"), text("updatedAt")
     number = fields.read_id(required("number"))
-    labels = issue.get("labels") or []
-    labels = labels.get("nodes") if isinstance(labels, dict) else labels  # As GraphQL has them.
+    labels = _nodes(issue.get("labels") or [])
     if not isinstance(labels, list):
         raise InputError(f"'labels' is not a list. Export the issues with: {_COMMAND}")
     is_pull_request = "isDraft" in issue or "/pull/" in (text("url") or "")
@@ -93,13 +97,19 @@ def _bug(issue: dict[str, Any], options: ReadOptions) -> Bug:
         status=text("state"),
         resolution=text("stateReason"),
         url=fields.read_url(str(issue.get("url"))),
+        fix_versions=fields.read_milestone(text("milestone") or ""),
     )
+
+
+def _nodes(value: object) -> object:
+    """A list, without the object in which GraphQL wraps it."""
+    return value.get("nodes") if isinstance(value, dict) else value
 
 
 def _text(value: object, key: str) -> str | None:
     """A text, a number, or the name of an object such as a label."""
     if isinstance(value, dict):
-        value = value.get("name")
+        value = value.get("name", value.get("title"))
     if value is not None and not isinstance(value, str | int):
         raise InputError(f"{key!r} is not text. Export the issues with: {_COMMAND}")
     return None if value is None else fields.read_text(str(value))

@@ -123,8 +123,15 @@ def _cells(item: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield _text(key), _text(value)
 
 
+def _name(thing: Mapping[str, Any]) -> object:
+    """What an object such as a label, a milestone or a person is called."""
+    return next(
+        (thing[key] for key in ("name", "title", "displayName", "login") if key in thing), None
+    )
+
+
 def _text(value: object) -> str:
     parts = value if isinstance(value, list) else [value]
-    named = (part.get("name") if isinstance(part, dict) else part for part in parts)
+    named = (_name(part) if isinstance(part, dict) else part for part in parts)
     text = ", ".join(str(part) for part in named if isinstance(part, str | int | float))
     return text.encode(errors="replace").decode()

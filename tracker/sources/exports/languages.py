@@ -47,6 +47,31 @@ AFFECTED = keys(
     "Затрагивает версии, Затронутые версии, Проявляется в версиях, 影響バージョン,"
     "影響するバージョン, 影响版本, 影响的版本, 영향받는 버전, 영향을 받는 버전, 적용 버전"
 )
+FIX_VERSION = keys(
+    "fix version, fix versions, Lösungsversion(en), Lösungsversion, Version(s) corrigée(s),"
+    "Version corrigée, Versions de correction, Versiones corregidas, Versión(es) corregida(s),"
+    "Versión(es) correctora(s), Versión corregida, Versões corrigidas, Versões de correção,"
+    "Versão(ões) de correção, Versão de correção, Versioni di correzione, Versioni corrette,"
+    "Oplossingsversie(s), Herstelversies, Wersje poprawki, Wersje z poprawką, Verze opravy,"
+    "Korrigeringsversioner, Исправить в версиях, Версии исправления, 修正バージョン, 修复的版本,"
+    "修复版本, 解决版本, 수정 버전"
+)
+ASSIGNEE = keys(
+    "assignee, Bearbeiter, Zugewiesene Person, Bearbeitung durch, Responsable, Personne assignée,"
+    "Attribution, Persona asignada, Asignada a, Responsável, Assegnatario, Uitvoerder,"
+    "Toegewezen persoon, Osoba przypisana, Przypisany, Řešitel, Handläggare, Исполнитель, 担当者,"
+    "经办人, 담당자"
+)
+SECURITY_LEVEL = keys(
+    "security level, Sicherheitsstufe, Sicherheitsebene, Niveau de sécurité, Nivel de seguridad,"
+    "Nível de segurança, Livello di sicurezza, Beveiligingsniveau, Poziom bezpieczeństwa,"
+    "Poziom zabezpieczeń, Úroveň zabezpečení, Säkerhetsnivå, Уровень безопасности,"
+    "セキュリティレベル, 安全级别, 보안 수준, 보안 레벨"
+)
+VIEW_STATUS = keys(
+    "view status, Sichtbarkeit, Anzeigestatus, Visibilité, Afficher l'état, Visibilidad,"
+    "Visibilidade, Visibilità, Zichtbaarheid, Widoczność, Видимость, 公開, 查看权限"
+)
 PRODUCT_VERSION = keys(
     "product version, Produktversion, Version du produit, Versión del producto,"
     "Versión de producto, Versão do produto, Versione del prodotto, Versione prodotto,"

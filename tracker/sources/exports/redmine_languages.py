@@ -72,6 +72,26 @@ COLUMNS["component"] = keys(
     "Category, Kategorie, Catégorie, Categoría, Categoria, Categorie, Kategoria, Kategori,"
     "Категория, Категорія, カテゴリ, 类别, 分類, 범주"
 )
+TARGET_VERSION = keys(
+    "Target version, Zielversion, Version cible, Versión prevista, Versione prevista,"
+    "Wersja docelowa, Cílová verze, Versionsmål, Hedef Sürüm, 対象バージョン, 目标版本, 목표버전"
+)
+# Some languages just say "Version", which in any other list is the affected one.
+COLUMNS["fix_version"] = TARGET_VERSION + keys("Versão, Versie, Версия, Версія, 版本")
+COLUMNS["title"] = keys(
+    "Subject, Thema, Sujet, Asunto, Título, Assunto, Oggetto, Onderwerp, Temat, Předmět, Ämne,"
+    "Тема, Konu, 題名, 主题, 主旨, 제목"
+)
+ASSIGNEE = keys(
+    "Zugewiesen an, Assigné à, Asignado a, Atribuído para, Atribuído a, Assegnato a,"
+    "Toegewezen aan, Przypisany do, Přiřazeno, Tilldelad till, Назначена, Призначена до, Atanan,"
+    "指派给, 被分派者"
+)
+PRIVATE = keys(
+    "Private, Privat, Privée, Privada, Privado, Privato, Privé, Prywatne, Soukromý, Частная,"
+    "Приватна, Özel, プライベート, 私有, 私人, 비공개"
+)
+NO = keys("No, Nein, Non, Não, Nee, Nie, Ne, Nej, Нет, Ні, Hayır, いいえ, 否, 아니오")
 DUPLICATE_MARKS = tuple(f"{words} #" for words in _in_english(7, 8))
 TRACKERS = _in_english(8, 11)
 STATUSES = _in_english(11, 17)

@@ -17,12 +17,21 @@ from tracker.sources.records import PULL_REQUEST, Bug, BugExport
 from tracker.sources.table.limits import MAX_BUGS, check_size
 from tracker.sources.table.options import ReadOptions
 from tracker.sources.table.text import read_name
-from tracker.sources.trackers.azure_devops import SEVERITY_FIELD, VERSION_FIELD, WorkItem
+from tracker.sources.trackers.azure_devops import (
+    ITERATION_FIELD,
+    SEVERITY_FIELD,
+    VERSION_FIELD,
+    WorkItem,
+)
+from tracker.sources.trackers.base import Captioned
 from tracker.sources.trackers.bugzilla import BugzillaBug
 from tracker.sources.trackers.github import GitHubIssue
 from tracker.sources.trackers.gitlab import GitLabIssue
 from tracker.sources.trackers.jira import JiraIssue
 from tracker.sources.trackers.redmine import RedmineIssue
+
+Reading = tuple[Bug, Captioned]
+"""A bug's record, and the tracker's own form of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,60 +46,65 @@ class ReplyFormat:
     name: str
     title: str
     signs: tuple[str, ...]
-    record: Callable[[Item, str, str], Bug]
+    record: Callable[[Item, str, str], Reading]
     columns: Mapping[str, str]
     page_sizes: tuple[int, ...] = ()
     own_statuses: Mapping[str, bool] = field(default_factory=dict)
 
 
-def _github(item: Item, version: str, _: str) -> Bug:
+def _github(item: Item, version: str, _: str) -> Reading:
     usual = {"id": item.get("number"), "updated_at": item.get("created_at")}
     labels = item.get("labels") or []
     if isinstance(labels, list):
         labels = [{"name": label} if isinstance(label, str) else label for label in labels]
-    bug = GitHubIssue.model_validate(usual | item | {"labels": labels}).record(version or None)
+    issue = GitHubIssue.model_validate(usual | item | {"labels": labels})
+    bug = issue.record(version or None)
     # The list of pull requests does not mark them as the list of issues does.
     is_pull_request = re.search(r"/pulls?/\d+$", bug.url or "") or "diff_url" in item
-    return replace(bug, type=PULL_REQUEST) if is_pull_request else bug
+    return replace(bug, type=PULL_REQUEST) if is_pull_request else bug, issue
 
 
-def _gitlab(item: Item, version: str, _: str) -> Bug:
+def _gitlab(item: Item, version: str, _: str) -> Reading:
     usual = {"id": item.get("iid"), "updated_at": item.get("created_at")}
     labels = item.get("labels") or []
     if isinstance(labels, list):
         labels = [label.get("name") if isinstance(label, dict) else label for label in labels]
-    bug = GitLabIssue.model_validate(usual | item | {"labels": labels}).record(version or None)
-    return replace(bug, type=PULL_REQUEST) if "source_branch" in item else bug
+    issue = GitLabIssue.model_validate(usual | item | {"labels": labels})
+    bug = issue.record(version or None)
+    return replace(bug, type=PULL_REQUEST) if "source_branch" in item else bug, issue
 
 
-def _jira(item: Item, version: str, severity: str) -> Bug:
+def _jira(item: Item, version: str, severity: str) -> Reading:
     given = _fields(item)
     usual = {"updated": given.get("created"), "issuetype": {"name": ""}}
     whole = {"id": 0} | item | {"fields": usual | given | {"project": None}}
     site = str(item.get("self")).partition("/rest/")[0]
-    return JiraIssue.model_validate(whole).record(site, version, severity)
+    issue = JiraIssue.model_validate(whole)
+    return issue.record(site, version, severity), issue
 
 
-def _bugzilla(item: Item, version: str, severity: str) -> Bug:
+def _bugzilla(item: Item, version: str, severity: str) -> Reading:
     usual = {"status": "", "resolution": "", version: None, severity: None}
-    bug = BugzillaBug.model_validate(usual | item).record("", version, severity)
-    return bug if item.keys() & {"resolution", "is_open"} else replace(bug, is_open=None)
+    report = BugzillaBug.model_validate(usual | item)
+    bug = report.record("", version, severity)
+    # Without the flag, a closed bug is closed only as far as the words of any export say so.
+    is_sure = report.is_open is not None or (bug.is_open and "resolution" in item)
+    return bug if is_sure else replace(bug, is_open=None), report
 
 
-def _redmine(item: Item, version: str, severity: str) -> Bug:
+def _redmine(item: Item, version: str, severity: str) -> Reading:
     usual = {"project": {"id": 0}, "updated_on": item.get("created_on")}
     issue = RedmineIssue.model_validate(usual | item)
     versions = issue.affected_versions(version or None)
-    return issue.record("", versions, severity or None, issue.status.is_closed)
+    return issue.record("", versions, severity or None, issue.status.is_closed), issue
 
 
-def _azure_devops(item: Item, version: str, severity: str) -> Bug:
+def _azure_devops(item: Item, version: str, severity: str) -> Reading:
     given = _fields(item)
     usual = {"System.TeamProject": "", "System.ChangedDate": given.get("System.CreatedDate")}
     project = str(item.get("url")).partition("/_apis/")[0]
-    return WorkItem.model_validate(item | {"fields": usual | given}).record(
-        project, version, severity
-    )
+    work_item = WorkItem.model_validate(item | {"fields": usual | given})
+    return work_item.record(project, version, severity), work_item
 
 
 def _fields(item: Item) -> Item:
@@ -109,7 +123,8 @@ _FORMATS = (
         _azure_devops,
         _columns(
             f"id=id created=System.CreatedDate version={VERSION_FIELD} type=System.WorkItemType "
-            f"severity={SEVERITY_FIELD} status=System.State reason=System.Reason"
+            f"severity={SEVERITY_FIELD} status=System.State reason=System.Reason "
+            f"fix_version={ITERATION_FIELD}"
         ),
         (200,),
     ),
@@ -120,7 +135,8 @@ _FORMATS = (
         _jira,
         _columns(
             "id=key created=created version=versions type=issuetype labels=labels "
-            "severity=priority status=status resolution=resolution resolved=resolutiondate"
+            "severity=priority status=status resolution=resolution resolved=resolutiondate "
+            "fix_version=fixVersions"
         ),
     ),
     ReplyFormat(
@@ -128,7 +144,10 @@ _FORMATS = (
         "GitLab",
         ("iid", "created_at"),
         _gitlab,
-        _columns("id=iid created=created_at labels=labels status=state resolved=closed_at"),
+        _columns(
+            "id=iid created=created_at labels=labels status=state resolved=closed_at "
+            "fix_version=milestone"
+        ),
         (20, 100),
     ),
     ReplyFormat(
@@ -138,7 +157,8 @@ _FORMATS = (
         _github,
         _columns(
             "id=number created=created_at type=type labels=labels status=state "
-            "resolution=state_reason resolved=closed_at pull_request=pull_request"
+            "resolution=state_reason resolved=closed_at pull_request=pull_request "
+            "fix_version=milestone"
         ),
         (30, 50, 100),
     ),
@@ -149,7 +169,7 @@ _FORMATS = (
         _bugzilla,
         _columns(
             "id=id created=creation_time version=version type=type severity=severity "
-            "status=status resolution=resolution"
+            "status=status resolution=resolution fix_version=target_milestone"
         ),
         (20, 500, 1_000, 10_000),
         {"verified": False},
@@ -159,7 +179,10 @@ _FORMATS = (
         "Redmine",
         ("tracker", "created_on", "status"),
         _redmine,
-        _columns("id=id created=created_on type=tracker status=status resolved=closed_on"),
+        _columns(
+            "id=id created=created_on type=tracker status=status resolved=closed_on "
+            "fix_version=fixed_version"
+        ),
         own_statuses={"resolved": True},
     ),
 )
@@ -180,7 +203,9 @@ def read_reply(name: str, listed: JsonList, form: ReplyFormat, options: ReadOpti
     bugs = []
     for place, item in zip(places, listed.items, strict=True):
         try:
-            bugs.append(_tidied(form.record(item, version, severity), form))
+            bug, original = form.record(item, version, severity)
+            bug = _tidied(bug, form)
+            bugs.append(original.caption().added_to(bug) if options.titles else bug)
         except ValidationError as error:
             raise InputError(f"{name}, {place}: {_problem(error, form)}") from None
         except InputError as error:
@@ -210,9 +235,10 @@ def _tidied(bug: Bug, form: ReplyFormat) -> Bug:
         resolution=fields.read_text(bug.resolution or ""),
         component=fields.read_optional(bug.component or ""),
         url=fields.read_url(bug.url or ""),
+        fix_versions=tuple(filter(None, map(fields.read_optional, bug.fix_versions))),
     )
     if bug.is_open is not None:
-        return bug
+        return replace(bug, categorised=True)
     return with_state(bug, bug.resolution, bug.resolved_at, own_statuses=form.own_statuses)
 
 

@@ -26,7 +26,7 @@ def review_export(
     generated_at: datetime | None = None,
 ) -> BugExport:
     """Make an export of the `rows` of the file `name`. `places` says where each one stands."""
-    bugs, doubts = _one_per_id(name, rows, places)
+    bugs, doubts = _one_per_id(name, list(rows), places)
     horizon = clock.now() + ZONE_SLACK
     times = [time for bug in bugs for time in (bug.created_at, bug.updated_at) if time]
     times += [generated_at] if generated_at else []
@@ -51,9 +51,7 @@ def review_export(
     return BugExport(form, bugs, known_until, warnings, max(times) > horizon - ZONE_SLACK)
 
 
-def _one_per_id(
-    name: str, rows: Sequence[Bug], places: Sequence[str]
-) -> tuple[list[Bug], list[str]]:
+def _one_per_id(name: str, rows: list[Bug], places: Sequence[str]) -> tuple[list[Bug], list[str]]:
     """Exports that were joined overlap. Of two states of one bug, the later one stands."""
     kept: dict[str, int] = {}
     repeats = []
@@ -66,6 +64,7 @@ def _one_per_id(
         if _as_counted(bug) == _as_counted(other):
             if other.is_open is False and bug.is_open is not False:
                 kept[bug.id] = row  # Nothing says which is later, and closed is never guessed.
+            rows[kept[bug.id]] = _joined(rows[kept[bug.id]], (other, bug))
             continue
         if not (
             bug.created_at == other.created_at
@@ -87,9 +86,27 @@ def _one_per_id(
     return [rows[row] for row in kept.values()], doubts
 
 
+def _joined(kept: Bug, rows: Sequence[Bug]) -> Bug:
+    """A bug with the fix versions of all its rows, and no title if one may be confidential."""
+    if any(row.is_open and not (row.title or row.assignee) for row in rows):
+        kept = replace(kept, title=None, assignee=None)
+    names = (name for row in rows for name in row.fix_versions)
+    return replace(kept, fix_versions=tuple(dict.fromkeys(names)))
+
+
 def _as_counted(bug: Bug) -> Bug:
     """Without what two rows may differ in, as where a bug has a row for each component."""
-    return replace(bug, is_open=None, resolved_at=None, component=None, url=None)
+    return replace(
+        bug,
+        is_open=None,
+        resolved_at=None,
+        categorised=False,
+        component=None,
+        url=None,
+        fix_versions=(),
+        title=None,
+        assignee=None,
+    )
 
 
 def _stated_end(options: ReadOptions, horizon: datetime) -> datetime | None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from tracker.sources.records import Bug
 from tracker.sources.table.header_words import header_key, keys
-from tracker.sources.vocabulary import says_open
+from tracker.sources.vocabulary import says_open, status_says_open
 
 # What people write under "resolved" or "resolution" to say that there is none, or that there is.
 _NOTHING = keys(", none, null, nan, nat, n/a, no, n, false, 0, not yet, tbd, unknown")
@@ -27,17 +27,18 @@ def with_state(
     *,
     date_closes: bool = True,
 ) -> Bug:
-    """The bug with `is_open` and `resolved_at`.
+    """The bug with `is_open`, `resolved_at` and `categorised`.
 
     `resolution` and `resolved` are None where the file has no such column. `resolved` is the
     cell's text where that is no date. `own_statuses` are those that a tracker means in its own way.
     """
-    status = _word(bug.status or "")
-    stated = {(own_statuses or {}).get(status, says_open(bug.status)), says_open(category)} - {None}
+    own, by_category = (own_statuses or {}).get(_word(bug.status or "")), says_open(category)
+    stated = {status_says_open(bug.status) if own is None else own, by_category} - {None}
     sign = resolved if date_closes or not isinstance(resolved, datetime) else None
     is_open = True in stated if stated else _by_outcome(resolution, sign)
     when = resolved if is_open is False and isinstance(resolved, datetime) else None
-    return replace(bug, is_open=is_open, resolved_at=when)
+    categorised = is_open is not None and is_open in (own, by_category)
+    return replace(bug, is_open=is_open, resolved_at=when, categorised=categorised)
 
 
 def _is_nothing(cell: datetime | str | None) -> bool:

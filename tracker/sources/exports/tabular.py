@@ -10,9 +10,10 @@ from itertools import chain
 
 from tracker.errors import InputError
 from tracker.names import quoted
+from tracker.sources.captions import Caption
 from tracker.sources.exports import fields, odd_rows
-from tracker.sources.exports.columns import bug_columns
-from tracker.sources.exports.formats import BUG_LIST, UNTYPED, ExportFormat
+from tracker.sources.exports.columns import bug_columns, naming_columns
+from tracker.sources.exports.formats import BUG_LIST, CAPTION_COLUMNS, UNTYPED, ExportFormat
 from tracker.sources.exports.review import review_export
 from tracker.sources.exports.state import UNKNOWN_TIME, with_state
 from tracker.sources.records import Bug, BugExport
@@ -25,12 +26,19 @@ from tracker.sources.table.text import tidy
 from tracker.sources.unread import warn_of_unread
 from tracker.sources.vocabulary import stock_dismissal
 
+_NAMING = "naming"
 _FOOTER = re.compile(r"Generated at (.{6,60}?)(?: by .*| using .*|\.)?", re.DOTALL)
 
 
 def read_export(table: Table, form: ExportFormat, options: ReadOptions, size: int) -> BugExport:
     """Read a table of bugs, from a file of `size` bytes."""
-    table.taken = positions = bug_columns(table, form, options.columns)
+    table.taken = bug_columns(table, form, options.columns)
+    unwanted = () if options.titles else CAPTION_COLUMNS
+    positions = {ours: found for ours, found in table.taken.items() if ours not in unwanted}
+    if "id" not in positions and (naming := naming_columns(table, form, options.columns)):
+        positions[_NAMING] = naming
+        if not set(naming) <= set(chain(*table.taken.values())):
+            table.taken["id"] = naming
     read = table.read({p: p for found in [[0], *positions.values()] for p in found})
     if "quantity" in positions:
         read = odd_rows.without_totals(read, positions["created"][0])
@@ -69,13 +77,14 @@ class _Cells:
         if "id" in self.columns:
             ids = self.columns["id"][0].parse(fields.read_id)
         else:
-            details = self.columns.get("title") or self.columns.get("version", [])
+            details = self.columns.get(_NAMING, [])
             ids = odd_rows.made_up_ids(self.columns["created"][0], details, self.order)
         keys = ids if "id" in self.columns else places
         separator = self.form.separator
         versions = self._lists("version", fields.read_versions, separator)
         labels = self._lists("labels", fields.read_labels, self.form.label_separator or separator)
         remarks = self._lists("remarks", fields.read_list, separator)
+        fix_versions = self._fix_versions()
         dismissals = self.texts("reason", self._dismissal)
         types, severities, statuses, resolutions = map(
             self.texts, ("type", "severity", "status", "resolution")
@@ -104,6 +113,7 @@ class _Cells:
                 resolution=dismissals[row] or resolutions[row],
                 component=components[row],
                 url=urls[row],
+                fix_versions=fix_versions[row],
             )
             bug = self.form.finish(bug, remarks[row])
             outcome = resolutions[row] or no_resolution, resolved[row]
@@ -116,7 +126,24 @@ class _Cells:
                     date_closes=not self.form.resolved_outlasts_reopening,
                 )
             )
-        return bugs
+        return self._captioned(bugs) if self.options.titles else bugs
+
+    def _captioned(self, bugs: Sequence[Bug]) -> list[Bug]:
+        titles = self.texts("title", fields.read_optional)
+        people = [column.cells for column in self.columns.get("assignee", [])]
+        marks = [c.parse(fields.is_confidential) for c in self.columns.get("confidential", [])]
+        captions = (
+            Caption(title, tuple(names[row] for names in people), any(mark[row] for mark in marks))
+            for row, title in enumerate(titles)
+        )
+        return list(map(Caption.added_to, captions, bugs))
+
+    def _fix_versions(self) -> list[tuple[str, ...]]:
+        parsed = [
+            column.parse_or_warn(self.form.fix_versions, "The bug's fix version is left out.")
+            for column in self.columns.get("fix_version", [])
+        ]
+        return self._joined(parsed)
 
     def texts(
         self, ours: str, read: Callable[[str], str | None] = fields.read_text
@@ -137,8 +164,12 @@ class _Cells:
             column.parse(lambda cell: read(cell, separator))
             for column in self.columns.get(ours, [])
         ]
+        return self._joined(parsed)
+
+    def _joined(self, parsed: Sequence[Sequence[tuple[str, ...] | None]]) -> list[tuple[str, ...]]:
+        """For each row, the values that it has in any of the columns."""
         rows = zip(*parsed, strict=True)
-        return [tuple(dict.fromkeys(chain(*row))) for row in rows] or [()] * self.size
+        return [tuple(dict.fromkeys(chain(*filter(None, row)))) for row in rows] or [()] * self.size
 
     def _times(self, ours: str) -> Sequence[datetime | None]:
         if ours not in self.columns:
@@ -193,7 +224,7 @@ def _doubts(table: Table, cells: _Cells, size: int) -> list[str]:
             "it has no column of affected versions (a fix version is not one). "
             "Add it, give --column version=HEADER, or let the project find releases by date."
         )
-    unread = table.header.filled > sum(map(len, cells.columns.values()))
+    unread = table.header.filled > len(set(chain(*table.taken.values())))
     kinds = {*form.kind_columns, "type", *["labels"] * form.has_quantities}
     if not cells.columns.keys() & kinds and (unread or form is not BUG_LIST):
         doubts.append(

@@ -38,6 +38,10 @@ _DIALECTS = {
             "component": "Components",
             "project": "Project",
             "link": "Issue URL",
+            "fixVersion": "Fix versions",
+            "summary": "Summary",
+            "assignee": "Assignee",
+            "security": "Security Level",
         },
     ),
     "bugzilla": XmlDialect(
@@ -54,11 +58,15 @@ _DIALECTS = {
             "keywords": "Keywords",
             "component": "Component",
             "product": "Product",
+            "target_milestone": "Target Milestone",
+            "short_desc": "Summary",
+            "assigned_to": "Assignee",
+            "group": "Groups",
         },
     ),
 }
 _CATEGORIES = {"new": "To Do", "indeterminate": "In Progress", "done": "Done"}
-_UNRESOLVED = "-1"
+_NONE = "-1"  # Jira's id for no resolution, and for no assignee.
 _PROLOG_BYTES = 20_000
 # A browser puts a note above the tree that it shows, and people copy that too.
 _ROOT = re.compile(rf"(?:^|>)[ \t-]*<({'|'.join(_DIALECTS)})[\s>]".encode(), re.MULTILINE)
@@ -124,6 +132,22 @@ def _blocks(utf8: bytes, first: int) -> Iterator[bytes]:
         first = stop
 
 
+def _stated_by(tag: str, attributes: Mapping[str, str]) -> str | None:
+    """The value that an element's attributes give. They are the same in every language."""
+    match tag:
+        case "statusCategory":
+            return _CATEGORIES.get(attributes.get("key", ""))
+        case "resolution" if attributes.get("id") == _NONE:
+            return "Unresolved"
+        case "assignee" if _NONE in attributes.values():
+            return "Unassigned"
+        case "assigned_to":  # Its text is an address.
+            return attributes.get("name")
+        case "security" | "group":
+            return "yes"
+    return None
+
+
 class _Items:
     """Gathers the fields that we keep, and forgets all else as it goes."""
 
@@ -148,12 +172,7 @@ class _Items:
             self.rows.append({})
             check_size(self._name, len(self.rows), MAX_XML_TAGS // 10, "issues")
         elif path in self._headers:
-            self._text, self._stated = [], None
-            # These attributes are the same in every language.
-            if tag == "statusCategory":
-                self._stated = _CATEGORIES.get(attributes.get("key", ""))
-            elif tag == "resolution" and attributes.get("id") == _UNRESOLVED:
-                self._stated = "Unresolved"
+            self._text, self._stated = [], _stated_by(tag, attributes)
         elif path == "/channel/issue" and re.fullmatch(r"[0-9]{1,9}", attributes.get("total", "")):
             self.total = int(attributes["total"])
 

@@ -13,7 +13,8 @@ class ReadOptions:
     """`timezone` applies to unmarked times, `exported_at` among them.
 
     `columns` maps our name for a column to the header that the file gives it. `also_used` are
-    headers that the caller reads itself, and of which no warning is wanted.
+    headers that the caller reads itself, and of which no warning is wanted. With `titles`, open
+    bugs that are not confidential come with their title and assignee.
     """
 
     timezone: tzinfo = UTC
@@ -23,6 +24,7 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     exported_at: datetime | None = None
     also_used: tuple[str, ...] = ()
+    titles: bool = False
 
 
 DEFAULT_OPTIONS = ReadOptions()
