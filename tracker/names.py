@@ -7,6 +7,10 @@ from tracker.errors import InputError
 MAX_NAME_LENGTH = 200
 # The key of `max_open` under which every open bug counts.
 ANY = "any"
+# The coming release, while it has no name.
+NEXT = "next"
+# Beside the keys of `max_open`, which are in small letters: the gravest open bugs, and the must-fix ones.
+HIGHEST, MUST_FIX = "Highest", "Must-fix"
 
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -28,3 +32,12 @@ def check_name(name: str, what: str = "release") -> None:
             f"the {what} name {quoted(name)} holds a control character or a broken one. "
             "Type it again."
         )
+
+
+def check_text(text: str, what: str) -> str:
+    """The text without the spaces around it. Refuse one that is empty or cannot be stored."""
+    if not text.strip():
+        raise InputError(f"{what} is empty. Give it, since it goes on record.")
+    if _UNSTORABLE.search(text):
+        raise InputError(f"{what} holds a control character or a broken one. Type it again.")
+    return text.strip()

@@ -10,7 +10,8 @@ import pandas as pd
 
 from tracker.growth.forecast import DatedCounts
 from tracker.growth.series import Counts
-from tracker.pipeline.analysis.backtest import Histories, from_file
+from tracker.pipeline.analysis.unstored import file_projects
+from tracker.pipeline.project import OpenProject
 from tracker.pipeline.refit.outlooks import dated_counts
 
 DATA = Path(__file__).resolve().parents[3] / "shared/data"
@@ -20,21 +21,21 @@ _NO_NEW_COUNTS = ("sfrat_DATA2", "sfrat_DATA8", "sfrat_DATA12", "sfrat_DATA13", 
 Projects = dict[str, list[DatedCounts]]
 
 
-def histories(data: Path, name: str) -> Histories:
+def opened(data: Path, name: str) -> dict[str, OpenProject]:
     """With the ship dates, where these stand in a file of their own."""
     path, dates = data / f"{name}.csv", data / f"{name}.shipped.csv"
     if not dates.exists():
-        return from_file(path)
+        return file_projects(path)
     weeks, shipped = (pd.read_csv(one, dtype=str) for one in (path, dates))
     with TemporaryDirectory() as folder:
         joined = Path(folder, path.name)
         weeks.merge(shipped.drop(columns="source"), how="left").to_csv(joined, index=False)
-        return from_file(joined)
+        return file_projects(joined)
 
 
 def projects(data: Path, name: str) -> Projects:
-    found = histories(data, name)
-    return {name: [dated_counts(one.release) for one in found[name]] for name in found}
+    found = opened(data, name)
+    return {name: [*map(dated_counts, found[name].history().releases)] for name in found}
 
 
 def without_ship_dates(given: Projects) -> Projects:

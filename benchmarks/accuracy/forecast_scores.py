@@ -16,7 +16,7 @@ from tracker.growth.forecast.future import Forecast
 from tracker.growth.forecast.outlook import surge_bounds
 from tracker.growth.forecast.timeline import Timeline
 from tracker.growth.series import Floats
-from tracker.pipeline.analysis.backtest import Replay
+from tracker.pipeline.analysis.backtest import Replay, convened
 from tracker.pipeline.analysis.backtest_gate import backtest_gate, gate_scores
 
 HEADER = f"{'':26}Forecasts   Error  Coverage   Score    Bias"
@@ -83,9 +83,9 @@ def main() -> None:
     flagged = surges(families)
     print(f"\nPossible regressions in more-families: {flagged.sum()} of {len(flagged)} weeks")
     for name in ("more-families", "open-source"):
-        histories = corpus.histories(corpus.DATA, f"releases/{name}")
+        projects = [*convened(corpus.opened(corpus.DATA, f"releases/{name}"), None)]
         for target in GATE_TARGETS:
-            scores = next(gate_scores(backtest_gate(histories, Replay(), target)))
+            scores = next(gate_scores(backtest_gate(projects, Replay(), target)))
             print(f"The gate on {name}, target {target}: {scores}")
 
 

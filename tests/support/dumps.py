@@ -85,12 +85,17 @@ def _example(folder):
         'source = { kind = "file", path = "bugs.csv" }'
     )
     bugs = [[key, f"2025-01-{7 + key**2:02} 10:00", "1.0" if key else ""] for key in range(5)]
-    bugs = [[*bug, "closed" if bug[0] % 2 else "open", "cart"] for bug in bugs]
-    write_rows(folder / "bugs.csv", "id,created,version,status,component", bugs)
+    bugs = [[*bug, "closed" if bug[0] % 2 else "open", "cart", "blocker"] for bug in bugs]
+    write_rows(folder / "bugs.csv", "id,created,version,status,component,severity", bugs)
     write_counts(folder / "till.csv", {"1.9": [9, 5, 2], "Größe 1.10": [4, 6]})
     write_counts(folder / "corrected.csv", {"Größe 1.10": [4, 3]})
     environment = {key: value for key, value in os.environ.items() if "TRACKER_" not in key}
-    for command in ("ingest", "send", "import till.csv", "import corrected.csv --project till"):
+    commands = ["ingest", "send", "import till.csv", "import corrected.csv --project till"]
+    commands += [
+        "waive shop 2 --release 1.0 --by Ada --why rare",
+        "decide shop 1.0 --hold --by Ada --why late",
+    ]
+    for command in commands:
         tracker = [sys.executable, "-m", "tracker", *command.split()]
         subprocess.run(tracker, cwd=folder, env=environment, check=True)
     location = str(folder / "tracker.db")

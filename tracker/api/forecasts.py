@@ -173,11 +173,10 @@ def backtest(
     replay = replaying.Replay(starts, through_week, number(level, "level", 1e-9, 1 - 1e-9))
     target, projects = None if target is None else number(target, "target"), projects_of(releases)
     with arguments.in_python_terms():
-        histories = replaying.from_projects(projects, _name(project))
         if target is not None:
-            verdicts = backtest_gate(histories, replay, target)
+            verdicts = backtest_gate(replaying.convened(projects, _name(project)), replay, target)
             return pd.DataFrame(verdicts if rows else list(gate_scores(verdicts)))
-        trials = replaying.backtest(histories, replay)
+        trials = replaying.backtest(replaying.from_projects(projects, _name(project)), replay)
     if rows:
         return pd.DataFrame(trials)
     return pd.DataFrame(scores(trials, replay.level)).astype({"origin": "Int64"})

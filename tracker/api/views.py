@@ -47,7 +47,8 @@ def read(
             if project not in names:
                 raise unknown("project", project, names)
         rows = view_rows(connection, name, columns, filters, order=listing.order)
-        if release is not None and not rows and not count_rows(connection, "v_releases", filters):
+        known = (count_rows(connection, one, filters) for one in ("v_releases", "v_readiness"))
+        if release is not None and not rows and not any(known):
             raise InputError(f'release {release!r} is not stored. `read("v_releases")` lists them.')
     return pd.DataFrame({key: _typed([row[key] for row in rows], columns[key]) for key in columns})
 

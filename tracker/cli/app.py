@@ -14,6 +14,7 @@ from tracker.cli.commands.data.importing import import_file
 from tracker.cli.commands.data.ingest import ingest
 from tracker.cli.commands.data.init import init
 from tracker.cli.commands.data.refit import refit
+from tracker.cli.commands.results import decisions
 from tracker.cli.commands.results.check import check
 from tracker.cli.commands.results.demo import demo
 from tracker.cli.commands.results.report import report
@@ -38,6 +39,9 @@ app.command()(ingest)
 app.command()(refit)
 app.command()(report)
 app.command()(check)
+app.command()(decisions.waive)
+app.command()(decisions.decide)
+app.command()(decisions.decisions)
 app.command()(serve)
 app.command()(status)
 app.command()(send)
@@ -47,6 +51,7 @@ app.command()(predict)
 app.command()(backtest)
 app.add_typer(projects.app, name="projects")
 app.add_typer(releases.app, name="releases")
+app.add_typer(decisions.waivers, name="waivers")
 app.add_typer(db.app, name="db")
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from tracker.config.file import Config, ProjectSettings
-from tracker.errors import InputError
-from tracker.store.queries.projects import NotStoredError
+from tracker.errors import InputError, NotStoredError
 
 _START = "Name the config with --config, or write one with `tracker init URL`."
 

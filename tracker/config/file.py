@@ -67,11 +67,14 @@ class Config(_FromFile):
 
     def stated_rules(self) -> StatedRules:
         listed = {name: project.stated() for name, project in self.projects.items()}
-        if self._default_rules is None:
-            return listed
-        rules = _as_stored(self._default_rules, Rules.model_fields.keys())
+        if not (listed or self._default_rules):
+            return {}
+        defaults = self._default_rules
+        rules = _as_stored(defaults, Rules.model_fields.keys()) if defaults else {}
         times = self.origin.written_at, self.origin.current_at
-        return ConfigRules(listed, Stated(rules, False, *times, has_table=False))
+        return ConfigRules(
+            listed, Stated(rules, False, *times, has_table=False, has_defaults=bool(defaults))
+        )
 
     def read_from(self, origin: ConfigOrigin) -> Self:
         self._origin = origin

@@ -59,7 +59,8 @@ class Stated(NamedTuple):
     """What a config says of one project.
 
     `rules` are as they are stored: only those that it names, and under the key `defaults` those
-    that the project takes from `[defaults]`.
+    that the project takes from `[defaults]`. Under `unused_table` is a table's name that differs
+    from the project's only in case.
     """
 
     rules: dict[str, Any]
@@ -68,19 +69,26 @@ class Stated(NamedTuple):
     written_at: datetime | None = None
     current_at: datetime | None = None
     has_table: bool = True
+    has_defaults: bool = True
 
 
 StatedRules = Mapping[str, Stated]
+UNUSED_TABLE = "unused_table"
 
 
 class ConfigRules(StatedRules):
-    """By the projects that have a table. Any other name is looked up as `unlisted`, if given."""
+    """By the projects that have a table. Any other name is looked up as `unlisted`."""
 
-    def __init__(self, listed: StatedRules, unlisted: Stated | None) -> None:
+    def __init__(self, listed: StatedRules, unlisted: Stated) -> None:
         self._listed, self._unlisted = listed, unlisted
+        self._by_small_letters = {name.casefold(): name for name in listed}
 
     def __getitem__(self, name: str) -> Stated:
-        return self._listed.get(name) or self._unlisted or self._listed[name]
+        if name in self._listed:
+            return self._listed[name]
+        if twin := self._by_small_letters.get(name.casefold()):
+            return self._unlisted._replace(rules=self._unlisted.rules | {UNUSED_TABLE: twin})
+        return self._unlisted
 
     def __contains__(self, name: object) -> bool:
         return name in self._listed
@@ -162,6 +170,15 @@ class Rules(Settings):
     max_open: Limits | None = Field(
         None, description="The most open bugs with which you ship, by severity, label or `any`."
     )
+    max_must_fix: Count | None = Field(
+        None, description="The most must-fix bugs with which you ship."
+    )
+    max_risk: Literal["usual", "raised", "high"] | None = Field(
+        None, description="The highest risk with which you ship."
+    )
+    max_escapes: Count | None = Field(
+        None, description="The most failures that users may meet in a release's first 13 weeks."
+    )
     confidence: Level = Field(0.9, description="How sure the gate must be of each target.")
     min_weeks: int = Field(4, ge=1, description="With fewer complete weeks, nothing is ready.")
     min_failures: int = Field(5, ge=1, description="With fewer failures, nothing is ready.")
@@ -182,6 +199,12 @@ class Rules(Settings):
     severities: list[str] | None = Field(
         None, description="The severities, or severity labels, that count; by default all."
     )
+    severe: Annotated[list[Name], Field(min_length=1)] | None = Field(
+        None, description="The severities or labels that are severe; by default the top two."
+    )
+    titles: bool = Field(False, description="Store the titles and assignees of open bugs.")
+    open_states: list[str] = Field([], description="Statuses or resolutions that leave a bug open.")
+    closed_states: list[str] = Field([], description="Statuses or resolutions that close a bug.")
     duplicate_resolutions: list[str] = Field(
         ["duplicate", "moved"],
         description="The resolutions, statuses or labels that mark a duplicate.",
@@ -225,6 +248,11 @@ class Rules(Settings):
             if release.prior_c is not None and positive[2] and release.prior_c <= 0:
                 raise ValueError(f"prior_c of release {release.name!r} must be above 0")
         return self
+
+    @property
+    def judges_product(self) -> bool:
+        """Whether it sets a criterion that a release without counts of its own can be held to."""
+        return (self.max_must_fix, self.max_risk, self.max_escapes) != (None, None, None)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from tracker.config.rules import Rules
 from tracker.growth.forecast import Outlook
-from tracker.growth.series import Ints
+from tracker.growth.series import Floats, Ints
 from tracker.phrases import listed
 
 
@@ -20,6 +22,52 @@ class Bugs(NamedTuple):
 
     def __str__(self) -> str:
         return listed(self.keys, self.total)
+
+
+class Unknown(NamedTuple):
+    """Stands for a figure that cannot be given. `why` is a clause, and names the cure."""
+
+    why: str
+
+
+class Why(StrEnum):
+    """Why bugs that no list has may belong on one, in words that follow "bugs"."""
+
+    VANISHED = "left the source while open"
+    UNKNOWN_STATE = "closed only by a word that we do not know"
+    UNKNOWN_SEVERITY = "with a severity that we do not know"
+
+
+class Unseen(NamedTuple):
+    """Such bugs, under each key of `max_open`, the gravest, and those that would be must-fix.
+
+    `words` are the statuses or severities in question.
+    """
+
+    why: Why
+    under: Mapping[str, Bugs]
+    words: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class MustFix:
+    """A release's must-fix bugs, newest first, and those that a waiver keeps off that list.
+
+    `chances` are those that it is within its limit by the end of week 0, 1 and so on.
+    """
+
+    bugs: Bugs
+    # Each bug's key, and who has waived it.
+    waived: Sequence[tuple[str, str]] = ()
+    chances: Floats | None = field(default=None, compare=False, repr=False)
+
+
+class Product(NamedTuple):
+    """The product's bugs in all, its complete weeks, and the counts of the last of those."""
+
+    bugs: int
+    weeks: int
+    recent: Sequence[int] = ()
 
 
 class Flow(NamedTuple):
@@ -36,12 +84,12 @@ class Flow(NamedTuple):
 class Backlog:
     """The open bugs that a release carries.
 
-    `limited` has those under each key of `max_open`; None where nothing tells. `flows` are the
+    `limited` has those under each key of `max_open`. `flows` are the
     whole project's, under those keys and `any`; empty if no closing has a date.
     """
 
     count: int
-    limited: Mapping[str, Bugs | None]
+    limited: Mapping[str, Bugs | Unknown]
     gravest: Bugs
     flows: Mapping[str, Flow] = field(repr=False)
 
@@ -75,20 +123,45 @@ class Series:
     misdated: bool = False
     # Its start is only its first bug.
     tentative: bool = False
+    # Its bugs that came after its end, and are not counted.
+    after_end: int = 0
 
     @property
     def found(self) -> int:
         return int(self.failures.sum())
 
 
+class Hidden(NamedTuple):
+    """Bugs that name a release and are not counted, since its start lies in the future."""
+
+    bugs: int
+    start: date
+
+
+NOT_ASKED = Unknown("it was not worked out")
+
+
 @dataclass(frozen=True, slots=True)
 class Facts:
-    """A figure is None where it is not known, which is never taken for zero."""
+    """A figure that is None or `Unknown` is never taken for zero.
 
-    rules: Rules
-    series: Series
+    `series` is None for a release that has no counts of its own.
+    """
+
+    rules: Rules = field(repr=False)
+    series: Series | None = None
+    # None where the project's ship dates are not known.
+    has_shipped: bool | None = None
+    hidden: Hidden | None = None
     backlog: Backlog | None = None
+    unseen: Sequence[Unseen] = ()
+    product: Product | None = None
+    must_fix: MustFix | Unknown = NOT_ASKED
+    # The chance that the weeks after shipping are worse than usual.
+    p_worse: float | Unknown = NOT_ASKED
     influx: Influx | None = None
     # What the tracker says of itself that may keep bugs from us.
     source_doubts: Sequence[str] = ()
     silence_is_real: bool = False
+    # Each rule that matches nothing, as a sentence with its cure.
+    idle_rules: Sequence[str] = ()

@@ -16,7 +16,9 @@ def ready_chances(facts: Facts, verdict: Verdict) -> Floats | None:
     weeks = np.arange(facts.rules.horizon_weeks + 1)
     if not (unmet := [row for row in verdict.criteria if not row.met]):
         return np.ones(len(weeks))
-    if facts.series.finished or any(row.value is None or row.kind is Kind.GUARD for row in unmet):
+    if (facts.series and facts.series.finished) or any(
+        row.value is None or row.kind is Kind.GUARD for row in unmet
+    ):
         return None
     of_targets = of_others = np.ones(len(weeks))
     for row in unmet:

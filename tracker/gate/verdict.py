@@ -30,7 +30,7 @@ class Kind(StrEnum):
 
     # The forecast's bound, against a target of the team's.
     TARGET = "target"
-    # A number of open bugs, against a limit of the team's.
+    # Open bugs, or what is expected after shipping, against a limit of the team's.
     LIMIT = "limit"
     # Any other figure, against one of the project's rules.
     RULE = "rule"
@@ -40,11 +40,36 @@ class Kind(StrEnum):
     GUARD = "guard"
 
 
+class Risk(StrEnum):
+    """The word for the chance that the weeks after shipping are worse than usual."""
+
+    USUAL = "usual"
+    RAISED = "raised"
+    HIGH = "high"
+
+    @property
+    def ceiling(self) -> float:
+        """The chance at which the next word begins."""
+        return {Risk.USUAL: 0.25, Risk.RAISED: 0.5, Risk.HIGH: 1.0}[self]
+
+    @classmethod
+    def of(cls, chance: float) -> "Risk":
+        return next((risk for risk in cls if chance < risk.ceiling), Risk.HIGH)
+
+    @classmethod
+    def below(cls, ceiling: float) -> "Risk":
+        return next(risk for risk in cls if ceiling <= risk.ceiling)
+
+
 class Unit(StrEnum):
     NUMBER = "number"
     SHARE = "share"
+    # A chance that is shown as the word for that risk.
+    RISK = "risk"
 
-    def spelt(self, amount: float) -> str:
+    def spelt(self, amount: float, *, is_limit: bool = False) -> str:
+        if self is Unit.RISK:
+            return Risk.below(amount) if is_limit else Risk.of(amount)
         if self is Unit.SHARE:
             return level(amount)
         return whole(amount) if amount == int(amount) else f"{amount:,g}"
@@ -67,6 +92,9 @@ class Row(NamedTuple):
     at_least: bool = False
     unit: Unit = Unit.NUMBER
     grade: str | None = None
+
+
+NO_TARGET = Row("targets", 0, 1, False, "Targets and limits set", Code.NO_TARGET, Kind.GUARD, True)
 
 
 class Verdict(NamedTuple):

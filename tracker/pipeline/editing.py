@@ -9,10 +9,12 @@ from sqlalchemy import delete
 from tracker.config.mistakes import validated
 from tracker.config.rules import ReleaseRules, StatedRules
 from tracker.errors import InputError
+from tracker.names import NEXT
 from tracker.pipeline.configuration import checked_rules
 from tracker.pipeline.counting.dates import DATES
 from tracker.pipeline.in_force import overlay
 from tracker.pipeline.lookup import require_project, unknown
+from tracker.pipeline.meeting.lineup import Lineup
 from tracker.pipeline.project import OpenProject, with_prior_sources
 from tracker.pipeline.update import Outcome, Update, updating
 from tracker.sources.records import Version
@@ -60,8 +62,14 @@ def edit_release(
         rows = list(project.releases.values())
         if (place := place_named(release, rows)) is not None:
             release = rows[place].name
-        # A release of a bug-fed project can have its dates before it has bugs.
-        if not (project.row.source and any(map(changes.get, DATES))):
+        if release == NEXT and release not in project.releases:
+            raise InputError(
+                "`next` stands for whichever release comes next, so it takes no settings. Give that "
+                f"release its name, as in `tracker releases edit {name} 2.1 --planned DATE`."
+            )
+        # A release can have a plan before it has any data, and in a project of bugs any date.
+        dates = DATES if project.row.source else ["planned"]
+        if not (any(map(changes.get, dates)) or release in Lineup(project.history()).known):
             _require_release(project, release)
         _change_release(project, stated, release, changes)
         if changes.get("prior"):
@@ -90,10 +98,16 @@ def remove_release(database: Database, stated: StatedRules, name: str, release: 
     return update.outcomes[name]
 
 
-def remove_project(database: Database, name: str) -> None:
+def remove_project(database: Database, name: str, *, with_decisions: bool = False) -> None:
     """Delete a project with all its history, and refit those that took a prior from it."""
     with _editing(database, {}, name) as update:
-        project_id = update.projects.pop(name).row.id
+        project = update.projects.pop(name)
+        if project.records and not with_decisions:
+            raise InputError(
+                f"project {name!r} has {len(project.records):,} waivers and decisions, which no source "
+                "can give back. Keep them with `tracker db backup`, and add --yes to delete them."
+            )
+        project_id = project.row.id
         update.session.execute(delete(Revision).filter_by(project_id=project_id))
         update.session.execute(delete(Project).filter_by(id=project_id))
 

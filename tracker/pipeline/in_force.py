@@ -13,13 +13,13 @@ from sqlalchemy import Connection
 
 from tracker import clock
 from tracker.config.mistakes import validated
-from tracker.config.rules import Rules, Stated, StatedRules
+from tracker.config.rules import UNUSED_TABLE, Rules, Stated, StatedRules
 from tracker.errors import InputError
 from tracker.pipeline.configuration import CATALOGUE
 from tracker.pipeline.counting.dates import refuse_future
 from tracker.store.queries.rules import StoredRules, change_project, stored_rules
 from tracker.store.queries.runs import add_failed_refit, lock_projects, project_ids, storable
-from tracker.store.records import awaiting_refit
+from tracker.store.reported import awaiting_refit
 from tracker.store.tables.projects import Project
 
 PRIOR_KEYS = frozenset({"prior", "prior_project", "prior_b", "prior_c", "no_prior"})
@@ -38,17 +38,21 @@ class RulesError(InputError):
 def configured(row: Stored, stated: Stated | None) -> dict[str, Any]:
     """The config's part of the rules: as stated, unless newer ones are on record."""
     if stated and not is_overtaken(row, stated):
-        return _asked_for(row, stated)
+        return asked_for(row, stated)
     return row.configured if row.awaited is None else row.awaited
 
 
-def _asked_for(row: Stored, stated: Stated) -> dict[str, Any]:
+def asked_for(row: Stored, stated: Stated) -> dict[str, Any]:
     """A project without a table keeps the rules of its last one, and follows `[defaults]`."""
-    return stated.rules if stated.has_table else _own(configured(row, None)) | stated.rules
+    if stated.has_table:
+        return stated.rules
+    last = configured(row, None)
+    kept = _own(last) if stated.has_defaults else {k: last[k] for k in last if k != UNUSED_TABLE}
+    return kept | stated.rules
 
 
 def _own(config: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in config.items() if key != "defaults"}
+    return {key: value for key, value in config.items() if key not in ("defaults", UNUSED_TABLE)}
 
 
 def is_overtaken(row: Stored, stated: Stated) -> bool:
@@ -59,7 +63,7 @@ def is_overtaken(row: Stored, stated: Stated) -> bool:
 
 
 def is_overruled(row: Stored, stated: Stated) -> bool:
-    return configured(row, stated) != _asked_for(row, stated)
+    return configured(row, stated) != asked_for(row, stated)
 
 
 def is_behind(row: Stored, stated: Stated | None) -> bool:
@@ -67,11 +71,19 @@ def is_behind(row: Stored, stated: Stated | None) -> bool:
     return row.revision > 0 and differs
 
 
-def zone_in_force(row: Stored | None, stated: Stated | None) -> ZoneInfo:
-    """It stands even where other rules clash, so that the report of that goes out on time."""
+def rule_in_force(row: Stored | None, stated: Stated | None, key: str) -> Any:
+    """One rule. It stands even where others clash, so that the report of that goes out on time."""
     config = configured(row, stated) if row else stated.rules if stated else {}
-    rules = _merged(config, row.edited if row else {})
-    return ZoneInfo(rules.get("timezone", Rules.model_fields["timezone"].default))
+    return _merged(config, row.edited if row else {}).get(key, Rules.model_fields[key].default)
+
+
+def zone_in_force(row: Stored | None, stated: Stated | None) -> ZoneInfo:
+    return ZoneInfo(rule_in_force(row, stated, "timezone"))
+
+
+def awaits_upgrade(row: Stored) -> bool:
+    """Whether an earlier release of reliability-tracker stored its results, under another gate."""
+    return row.revision > 0 and row.meeting_fingerprint is None
 
 
 def merged_rules(row: Stored, config: dict[str, Any], *, check: bool = False) -> Rules:

@@ -1,11 +1,15 @@
 """The stored projects and releases, a line each."""
 
-from sqlalchemy import select, text
+from collections.abc import Sequence
+
+from sqlalchemy import RowMapping, select, text
 
 from tracker.config.rules import Rules
 from tracker.pipeline.in_force import merged_rules
 from tracker.pipeline.lookup import require_project
 from tracker.pipeline.project import reading
+from tracker.store.database import open_database
+from tracker.store.queries.listing import view_rows
 from tracker.store.tables.projects import Project
 
 
@@ -37,3 +41,13 @@ def _prior_in_words(project: str | None, release: str | None, b: float | None) -
     if b is None:
         return None
     return f"b = {b:.6g}" + "".join(f" of {name}" for name in (release, project) if name)
+
+
+def listed_rows(
+    db: str, view: str, project: str | None, columns: Sequence[str], order: str
+) -> Sequence[RowMapping]:
+    """A view's rows, of one project or of all."""
+    with open_database(db) as database, database.read() as connection:
+        if project is not None:
+            require_project(connection, project)
+        return view_rows(connection, view, columns, {"project": project}, order=["project", order])

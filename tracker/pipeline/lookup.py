@@ -5,10 +5,9 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from tracker.errors import InputError
-from tracker.store.queries.projects import NotStoredError
+from tracker.errors import InputError, NotStoredError
 from tracker.store.queries.runs import project_ids
-from tracker.store.records import judged_place, place_named
+from tracker.store.records import place_named
 from tracker.store.tables.projects import Project
 
 
@@ -23,14 +22,11 @@ def unknown(kind: str, name: str, known: Sequence[str]) -> InputError:
 
 
 def place_of(release: str | None, releases: Sequence[Any], project: str) -> int:
-    """Where the named release stands among those with a `name`, `aliases` and a `phase`."""
-    names = [one.name for one in releases]
+    """Where the named release stands among those with counts. None says that there is none."""
     if release is None:
-        if not names:
-            raise InputError(
-                f"project {project!r} has no release with counts yet. Import or sync some."
-            )
-        return judged_place([one.phase for one in releases])
+        raise InputError(
+            f"project {project!r} has no release with counts yet. Import or sync some."
+        )
     if (place := place_named(release, releases)) is None:
-        raise unknown("release", release, names)
+        raise unknown("release", release, [one.name for one in releases])
     return place

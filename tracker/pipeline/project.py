@@ -1,11 +1,13 @@
 """A project as a use case holds it in memory: its rules, its releases and their counts."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
+from itertools import product
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +15,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from tracker import clock
-from tracker.config.rules import Rules, Stated
+from tracker.config.rules import UNUSED_TABLE, Rules, Stated
 from tracker.errors import InputError
 from tracker.pipeline import in_force
 from tracker.pipeline.counting.breakdown import Breakdown, breakdowns
@@ -30,16 +32,30 @@ from tracker.pipeline.counting.dates import (
 from tracker.pipeline.counting.names import ReleaseNames
 from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.counting.starts import Start, StartBasis
-from tracker.pipeline.counting.tally import KnownBugs, Tally
+from tracker.pipeline.counting.tally import KnownBugs, Tally, count_bugs
+from tracker.pipeline.lookup import require_project
+from tracker.pipeline.meeting.agenda import Agenda, Inputs, prepare
+from tracker.pipeline.meeting.following import follow
+from tracker.pipeline.meeting.lineup import Lineup
+from tracker.pipeline.meeting.must_fix import planned_releases
 from tracker.pipeline.releases import ProjectHistory, histories
 from tracker.sources.records import Version
 from tracker.store.bulk import batches
 from tracker.store.database import open_database
+from tracker.store.meetings import Waiver
+from tracker.store.queries.archives import held_meetings
 from tracker.store.queries.counts import Weeks, read_counts
 from tracker.store.queries.runs import lock_projects, project_ids
+from tracker.store.tables.decisions import OnRelease, StoredDecision, StoredWaiver
 from tracker.store.tables.projects import Project, Release
 
 FILE_SOURCE = "file"
+# What `Project.fields_read` may hold.
+FIX_VERSIONS, TITLES = "fix_versions", "titles"
+
+
+def fields_read(*, titles: bool) -> list[str]:
+    return [FIX_VERSIONS, TITLES] if titles else [FIX_VERSIONS]
 
 
 @dataclass
@@ -51,6 +67,11 @@ class OpenProject:
     unsaved: set[str] = field(default_factory=set)
     # By release, once its bugs have been counted.
     breakdowns: dict[str, Breakdown] | None = None
+    # Its waivers and decisions, and for their sake the releases and plans of the last run.
+    records: list[OnRelease] = field(default_factory=list)
+    last_plans: dict[str, date | None] = field(default_factory=dict)
+    # Once `convene` has been called.
+    agenda: Agenda | None = None
     # What counting its bugs has just found, beyond the weekly counts.
     _census: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -84,7 +105,8 @@ class OpenProject:
 
     def history(self) -> ProjectHistory:
         pairs = ((row, self.counts[name]) for name, row in self.releases.items())
-        found = histories(pairs, self.rules, self.dates(self.versions()[0]), self.today)
+        dates = self.dates(self.versions()[0])
+        found = histories(pairs, self.rules, dates, self.today)
         releases = [
             replace(one, **self._census[one.name]) if one.name in self._census else one
             for one in found
@@ -93,9 +115,45 @@ class OpenProject:
             self.name,
             self.rules,
             releases,
-            self.row.source not in (None, FILE_SOURCE),
+            self.tracker is not None,
             self.row.source_doubts or (),
+            dates,
+            self.agenda.facts if self.agenda else {},
         )
+
+    @property
+    def tracker(self) -> str | None:
+        """The kind of tracker that its bugs are synced from."""
+        source = self.row.source
+        return None if source is None or source == FILE_SOURCE else str(json.loads(source)[0])
+
+    def convene(self, history: ProjectHistory, tally: Tally | None = None) -> ProjectHistory:
+        """Prepare the release meeting. Gives the history with the facts that the gate needs."""
+        if tally:
+            open_bugs = tally.bugs.traits_of(tally.bugs.where(tally.real, attrgetter("is_open")))
+            wanted = {name for bug in open_bugs for name in planned_releases(tally, bug)}
+            lineup = Lineup(history, wanted, tally.hidden)
+        else:
+            lineup = Lineup(history)
+        follow(self.records, lineup, self.last_plans, tally.names.release_of if tally else str)
+        waivers = [one for one in self.records if isinstance(one, StoredWaiver)]
+        inputs = Inputs(
+            self.today,
+            tally,
+            self.row.synced_until,
+            [Waiver(*(getattr(one, name) for name in Waiver._fields)) for one in waivers],
+            frozenset(one.release for one in self.records),
+            plans_unread=FIX_VERSIONS not in (self.row.fields_read or ()),
+            unused_table=self.row.configured.get(UNUSED_TABLE),
+        )
+        self.agenda = prepare(history, lineup, inputs)
+        return replace(history, facts=self.agenda.facts)
+
+    def recount(self, bugs: BugList) -> tuple[KnownBugs, Tally]:
+        """Count its bugs by its rules, in memory."""
+        knowledge = self.known_bugs(bugs)
+        self.take_tally(tally := count_bugs(knowledge, self.rules))
+        return knowledge, tally
 
     def versions(self) -> tuple[list[Version], list[str]]:
         """The tracker's versions and the imported ones, and what is impossible about them."""
@@ -144,7 +202,14 @@ class OpenProject:
         assert until
         counted = bugs.stored_releases({self.releases[name].id: name for name in starts})
         return KnownBugs(
-            bugs.table(), until, self.versions()[0], bugs.exported_until, starts, counted
+            bugs.table_to_keep(titles=self.rules.titles),
+            until,
+            self.versions()[0],
+            bugs.exported_until,
+            starts,
+            counted,
+            bugs.before,
+            self.tracker,
         )
 
     def fingerprints(self) -> dict[int, str]:
@@ -185,7 +250,7 @@ class OpenProject:
             self.unsaved.add(name)
 
     def take_tally(self, tally: Tally) -> None:
-        """Make the bug-fed releases those of the tally."""
+        """Make the bug-fed releases those of the tally, and prepare the meeting from it."""
         aliases = defaultdict(list)
         for version in sorted({*tally.versions, *self.releases} - tally.releases.keys()):
             aliases[tally.names.release_of(version)].append(version)
@@ -199,6 +264,7 @@ class OpenProject:
                 "bug_days": counted.days,
                 "backlog": tally.backlogs[name],
                 "influx": tally.influxes.get(name),
+                "after_end": tally.after_end.get(name, 0),
             }
         # A release that has lost its bugs keeps its row, and with it what was reported of it.
         for name, row in self.releases.items():
@@ -208,9 +274,12 @@ class OpenProject:
         by_counts = [row for row in self.releases.values() if row.fed_by == "counts"]
         by_counts.sort(key=attrgetter("appearance"))
         self.reorder([*(row.name for row in by_counts), *tally.releases])
-        releases = self.history().releases
-        current = [one for one in releases if one.phase in (Phase.TESTING, Phase.SHIPPED)]
-        self.breakdowns = breakdowns(tally, {one.name for one in current + releases[-1:]})
+        history = self.convene(self.history(), tally)
+        current = [one for one in history.releases if one.phase in (Phase.TESTING, Phase.SHIPPED)]
+        names = {one.name for one in current + history.releases[-1:]}
+        self.breakdowns = breakdowns(
+            tally, {*names, *filter(None, [Lineup(history).latest_counted])}
+        )
 
     def reorder(self, names: Iterable[str]) -> None:
         """Put these releases first, in this order; the others follow as they were."""
@@ -233,14 +302,46 @@ def load_projects(
     by_project = defaultdict(list)
     for release in releases:
         by_project[release.project_id].append(release)
+    records = _records(session, [row.id for row in rows])
+    meetings = held_meetings(session.connection(), list(records), None)
     return {
         row.name: OpenProject(
             row,
             {release.name: release for release in by_project[row.id]},
             {release.name: counts[release.id] for release in by_project[row.id]},
+            records=records.get(row.id, []),
+            last_plans={one.release: one.planned_for for one in meetings.get(row.id, ())},
         )
         for row in rows
     }
+
+
+def _records(session: Session, ids: Sequence[int]) -> dict[int, list[OnRelease]]:
+    found: dict[int, list[OnRelease]] = {}
+    for kind, batch in product((StoredWaiver, StoredDecision), batches(ids)):
+        for one in session.scalars(
+            select(kind).where(kind.project_id.in_(batch)).order_by(kind.id)
+        ):
+            found.setdefault(one.project_id, []).append(one)
+    return found
+
+
+def recounted(session: Session, name: str, stated: Stated | None = None) -> OpenProject:
+    """A stored project with its bugs counted again and its meeting prepared, in memory alone.
+
+    It follows the rules that are `stated`, or else those of its stored results.
+    """
+    project = load_projects(session, [require_project(session.connection(), name)])[name]
+    session.expunge_all()
+    if stated:
+        project.set_rules(
+            configured=in_force.asked_for(project.row, stated), edited=project.row.edited
+        )
+    if project.row.synced_until:
+        project.recount(BugList(session.connection(), project.row.id))
+    else:
+        project.convene(project.history())
+    return project
 
 
 def with_prior_sources(

@@ -8,7 +8,7 @@ from more_itertools import sliced
 
 from tracker.config.rules import StatedRules
 from tracker.errors import StoreError, TrackerError
-from tracker.pipeline.in_force import announce, is_behind, record_refusal
+from tracker.pipeline.in_force import announce, awaits_upgrade, is_behind, record_refusal
 from tracker.pipeline.lookup import require_project
 from tracker.pipeline.update import Outcome, updating
 from tracker.store.database import Database
@@ -38,10 +38,14 @@ def refit(
 
 
 def catch_up(database: Database, stated: StatedRules, names: Collection[str]) -> Refits:
-    """Refit those of the projects whose results are behind the rules in force."""
+    """Refit those of the projects whose results are behind the rules in force, or an upgrade."""
     with database.read() as connection:
         rows = stored_rules(connection, names)
-    behind = sorted(name for name, row in rows.items() if is_behind(row, stated.get(name)))
+    behind = sorted(
+        name
+        for name, row in rows.items()
+        if is_behind(row, stated.get(name)) or awaits_upgrade(row)
+    )
     return _refit_each(database, stated, behind, everything=False)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from tracker.config.rules import ReleaseRules, Rules
 from tracker.errors import InputError
-from tracker.gate.facts import Backlog, Influx
+from tracker.gate.facts import Backlog, Facts, Influx
 from tracker.growth.series import Counts, Ints
 from tracker.pipeline.counting.dates import NO_DATES, ReleaseDates
 from tracker.pipeline.counting.phases import Phase, Succession, phases
@@ -25,6 +25,9 @@ from tracker.pipeline.counting.weeks import (
 )
 from tracker.store.queries.counts import Weeks
 from tracker.store.tables.projects import Release
+
+STALE_DAYS_TRACKER = 3
+STALE_DAYS_FILES = 14
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class ReleaseHistory:
     bug_days: Ints | None = None
     backlog: Backlog | None = None
     influx: Influx | None = None
+    after_end: int = 0
+    fed_by: str = "counts"
 
     @property
     def name(self) -> str:
@@ -61,7 +66,10 @@ class ReleaseHistory:
 
     @property
     def phase(self) -> Phase | None:
-        return Phase.ENDED if self.finished else self.stage
+        # One that has slipped past its end is still to be decided.
+        plan = None if self.dates.released else self.dates.planned
+        has_slipped = self.stage is Phase.TESTING and plan and self.end and plan > self.end
+        return Phase.ENDED if self.finished and not has_slipped else self.stage
 
     @property
     def test_weeks(self) -> int | None:
@@ -130,6 +138,16 @@ class ProjectHistory:
     releases: list[ReleaseHistory]
     synced: bool
     source_doubts: Sequence[str]
+    # Of every release that has any, with counts or without.
+    dates: Mapping[str, ReleaseDates] = field(default_factory=dict)
+    # What the gate knows of each release apart from its series, once the meeting is prepared.
+    facts: Mapping[str, Facts] = field(default_factory=dict)
+
+    @property
+    def shelf_life(self) -> timedelta:
+        """The age at which its data is stale."""
+        usual = STALE_DAYS_TRACKER if self.synced else STALE_DAYS_FILES
+        return timedelta(days=self.rules.stale_after_days or usual)
 
 
 def histories(
@@ -202,4 +220,5 @@ def _history(
         typed_ahead=len(weeks) > count and not finished,
         tentative=row.start_basis == StartBasis.FIRST_BUG,
         aliases=row.aliases or [],
+        fed_by=row.fed_by,
     )

@@ -3,7 +3,7 @@
 All of it is one transaction, so that no reader sees new counts beside old estimates.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,18 +16,25 @@ from tracker.config.rules import StatedRules
 from tracker.errors import InputError
 from tracker.pipeline.counting.bug_list import BugList
 from tracker.pipeline.counting.dates import NO_DATES
-from tracker.pipeline.counting.tally import count_bugs
 from tracker.pipeline.counting.warnings import at_most_a_few, count_warnings
 from tracker.pipeline.in_force import record_refusal
-from tracker.pipeline.project import OpenProject, load_projects, with_prior_sources
+from tracker.pipeline.project import (
+    FIX_VERSIONS,
+    TITLES,
+    OpenProject,
+    load_projects,
+    with_prior_sources,
+)
 from tracker.pipeline.refit.findings import from_rows
-from tracker.pipeline.refit.plan import Plan, plan_refit
+from tracker.pipeline.refit.plan import Fingerprints, Plan, plan_refit
 from tracker.pipeline.refit.run import carrying_out
+from tracker.pipeline.releases import ProjectHistory
 from tracker.store.archiving import archive_history
 from tracker.store.bulk import batches
 from tracker.store.database import Database
+from tracker.store.notices import kinds_of
 from tracker.store.queries.counts import write_counts
-from tracker.store.queries.runs import ensure_projects, lock_projects
+from tracker.store.queries.runs import ensure_projects, failing_projects, lock_projects
 from tracker.store.tables.projects import Project, Release, Revision, Run
 from tracker.store.tables.results import BUG_GROUPS, OPEN_BUGS
 from tracker.store.versioning import replace_rows
@@ -64,10 +71,11 @@ class Update:
         # By project: a run that was recorded before this transaction began.
         self.runs: dict[str, Run] = {}
         self._bugs: dict[str, BugList] = {}
+        failing = failing_projects(self.connection, list(named)) if kind == "import" else ()
         for name in names:
             row = self.projects[name].row
-            # The end of a refusal is on record even where the results stay the same.
-            self.outcomes[name].changed = row.awaited is not None
+            # The end of a refusal or of an outage is on record even where the results stay the same.
+            self.outcomes[name].changed = row.awaited is not None or row.id in failing
             self.projects[name].adopt(stated.get(name))
             if kind == "import" and name in stated and not stated[name].has_source:
                 row.syncs_given_up = True
@@ -89,10 +97,7 @@ class Update:
                 self._set_aside(project, error)
         self._save_releases(list(self.projects.values()))
         histories = with_prior_sources(self.session, self.projects, lock=True)
-        plans = [
-            plan_refit(histories[name], histories, project.fingerprints(), everything=everything)
-            for name, project in self.projects.items()
-        ]
+        plans = [_plan(project, histories, everything) for project in self.projects.values()]
         revisions = self._next_revisions(plans)
         numbers = {name: one.number for name, one in revisions.items()}
         with carrying_out(self.connection, plans, numbers):
@@ -113,9 +118,10 @@ class Update:
             return
         bugs = self.bugs(project.name)
         del self._bugs[project.name]
-        knowledge = project.known_bugs(bugs)
-        tally = count_bugs(knowledge, project.rules)
-        project.take_tally(tally)
+        if not project.rules.titles and TITLES in (project.row.fields_read or ()):
+            # They are dropped below, so asking for them again must read every bug again.
+            project.row.fields_read, project.row.files_digest = [FIX_VERSIONS], None
+        knowledge, tally = project.recount(bugs)
         self._save_releases([project])
         ids = {name: row.id for name, row in project.releases.items()}
         outcome.bugs_changed = bugs.save(self.connection, tally, ids)
@@ -165,12 +171,15 @@ class Update:
                 "warnings": outcome.warnings,
                 "left_out": outcome.left_out,
             }
-            work = plan.tasks or plan.withdrawn or project.unsaved or outcome.bugs_changed
+            work = plan.has_work or plan.withdrawn or project.unsaved or outcome.bugs_changed
             if outcome.changed or work or notes != previous.get(project.row.id):
                 outcome.changed = True
                 project.row.revision += 1
                 revisions[project.name] = Revision(
-                    project_id=project.row.id, number=project.row.revision, **notes
+                    project_id=project.row.id,
+                    number=project.row.revision,
+                    warning_kinds=kinds_of(outcome.warnings) or None,
+                    **notes,
                 )
         return revisions
 
@@ -259,7 +268,17 @@ def _latest_revisions(session: Session, ids: Sequence[int]) -> dict[int, dict[st
     }
 
 
+def _plan(project: OpenProject, histories: Mapping[str, ProjectHistory], everything: bool) -> Plan:
+    history = histories[project.name]
+    if project.agenda is None:
+        history = project.convene(history)
+    assert project.agenda
+    stored = Fingerprints(project.row.id, project.fingerprints(), project.row.meeting_fingerprint)
+    return plan_refit(history, project.agenda, histories, stored, everything=everything)
+
+
 def _mark_fitted(project: OpenProject, plan: Plan) -> None:
+    project.row.meeting_fingerprint = plan.meeting_fingerprint or project.row.meeting_fingerprint
     for task in plan.tasks:
         project.releases[task.subject.release.name].fingerprint = task.fingerprint
     for row in project.releases.values():

@@ -6,29 +6,30 @@ from datetime import datetime
 
 from sqlalchemy import Connection
 
+from tracker.errors import NotStoredError
+from tracker.names import HIGHEST
 from tracker.reports.hotspots import flagged_weeks
 from tracker.reports.wording import date_after
+from tracker.store.meetings import Decision, ReportedMeeting, Titles
 from tracker.store.queries import breakdown
+from tracker.store.queries.bugs import read_titles
+from tracker.store.queries.decisions import read_decisions
 from tracker.store.queries.details import (
     read_details,
     read_failures,
     read_ready_dates,
     read_scores,
 )
-from tracker.store.queries.projects import NotStoredError, read_portfolio, read_project
+from tracker.store.queries.projects import read_portfolio, read_project
 from tracker.store.records import (
     BACKLOG,
-    HIGHEST,
     BugGroup,
-    Detail,
     ForecastRecord,
     ListedBug,
     PastReadyDate,
-    ReportedProject,
-    ReportedRelease,
     State,
-    place_named,
 )
+from tracker.store.reported import Detail, ReportedProject, ReportedRelease
 
 SPARKLINE_WEEKS = 13
 _MOST_CARDS = 4
@@ -71,6 +72,12 @@ class Report:
     bugs: Mapping[str, ReleaseBugs]
     ready_dates: Mapping[str, tuple[PastReadyDate, ...]]
     scores: tuple[ForecastRecord, ...]
+    # The meeting on the release that was asked for, or else on the one that is judged by default.
+    meeting: ReportedMeeting | None = None
+    titles: Titles = field(default_factory=dict)
+    decisions: Sequence[Decision] = ()
+    # The release that was asked for has no counts, so its meeting is all that there is to show.
+    meeting_only: bool = False
 
     @property
     def in_full(self) -> bool:
@@ -94,9 +101,11 @@ def read_report(
     everything: bool = False,
 ) -> Report:
     stored = read_project(connection, project, as_of)
-    named = None if release is None else release_named(stored, release)
-    carded = [named] if named else _by_interest(stored)
-    if not (named or everything):
+    asked = None if release is None else stored.named(release)
+    meeting = stored.meeting_on(asked.name) if asked else stored.default
+    named = asked if isinstance(asked, ReportedRelease) else None
+    carded = [named] if named else [] if asked else _by_interest(stored)
+    if not (asked or everything):
         carded = [one for one in carded if _has_card(stored, one)][:_MOST_CARDS]
     detailed = carded if named or everything else carded[:1]
     compared = {one.id: one for each in carded for one in (each, *predecessors(stored, each))}
@@ -104,7 +113,7 @@ def read_report(
     return Report(
         project=stored,
         release=named,
-        everything=everything and not named,
+        everything=everything and not asked,
         carded=tuple(carded),
         details=tuple(read_details(connection, detailed, as_of)),
         failures={one.name: failures[one.id] for one in compared.values()},
@@ -115,7 +124,18 @@ def read_report(
             if one.state.is_gated
         },
         scores=read_scores(connection, stored),
+        meeting=meeting,
+        # Titles are kept only as they are today, and an earlier report must not change.
+        titles={} if as_of or not meeting else titles_of(connection, stored, meeting),
+        decisions=read_decisions(connection, stored.id, meeting.name, as_of) if meeting else (),
+        meeting_only=bool(asked and not named),
     )
+
+
+def titles_of(connection: Connection, project: ReportedProject, meeting: ReportedMeeting) -> Titles:
+    if not project.rules.get("titles"):
+        return {}
+    return read_titles(connection, project.id, [bug.id for bug in meeting.details.bugs])
 
 
 def read_overview(connection: Connection, as_of: datetime | None = None) -> Portfolio:
@@ -154,10 +174,10 @@ def exceeded_limits(state: State) -> list[str]:
 
 
 def release_named(project: ReportedProject, name: str) -> ReportedRelease:
-    if (place := place_named(name, project.releases)) is None:
-        problem = f"project {project.name!r} has no results for a release named {name!r}"
-        raise NotStoredError.among(problem, name, [release.name for release in project.releases])
-    return project.releases[place]
+    """The release of that name, for what needs its counts."""
+    if isinstance(release := project.named(name), ReportedRelease):
+        return release
+    raise NotStoredError(f"release {name!r} of project {project.name!r} has no counts of its own.")
 
 
 def predecessors(project: ReportedProject, release: ReportedRelease) -> Sequence[ReportedRelease]:

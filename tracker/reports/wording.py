@@ -6,7 +6,8 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from tracker.phrases import day, whole
-from tracker.store.records import ReportedProject, State, Week
+from tracker.store.records import State, Week
+from tracker.store.reported import ReportedProject
 
 # The views give no date beyond this either.
 LAST_DATED_WEEK = 52_000

@@ -10,7 +10,7 @@ from tenacity import retry, retry_if_exception_type, stop_after_delay, wait_fixe
 
 from tracker import clock
 from tracker.config.file import ProjectSettings
-from tracker.errors import StoreError
+from tracker.errors import NotStoredError, StoreError
 from tracker.pipeline.in_force import behind_rules, zone_in_force
 from tracker.reports.contents import read_report
 from tracker.reports.delivery import channels
@@ -28,7 +28,7 @@ from tracker.service.pool import explained
 from tracker.store.database import Database
 from tracker.store.queries import deliveries
 from tracker.store.queries.deliveries import Pending, Slot
-from tracker.store.queries.projects import NotStoredError, read_project, withhold_verdicts
+from tracker.store.queries.projects import read_project, withhold_verdicts
 
 _SECONDS_TO_RECORD = 600
 

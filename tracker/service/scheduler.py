@@ -254,18 +254,25 @@ class Service:
         with self._database.read() as connection:
             rows = stored_rules(connection)
         for name, row in sorted(rows.items()):
-            if (stated := self._stated.get(name)) is None:
+            stated = self._stated.get(name)
+            if not (stated or in_force.awaits_upgrade(row)):
                 continue
             is_known = name in self._passed_over
             if self._stop.is_set():
                 return
-            if in_force.is_behind(row, stated) and not (is_known and row.refit_error):
+            is_due = in_force.is_behind(row, stated) or in_force.awaits_upgrade(row)
+            if is_due and not (is_known and row.refit_error):
                 if error := catch_up(self._database, self._stated, [name]).errors.get(name):
                     log.error("%s", error, extra={"project": name})
                     self._passed_over.add(name)
                 else:
-                    log.info("refitted under the changed config", extra={"project": name})
-            elif in_force.is_overruled(row, stated) and not is_known:
+                    log.info(
+                        "refitted under the changed config"
+                        if row.meeting_fingerprint
+                        else "refitted after the upgrade",
+                        extra={"project": name},
+                    )
+            elif stated and in_force.is_overruled(row, stated) and not is_known:
                 log.warning(
                     "keeping the stored rules, which a newer config has given",
                     extra={"project": name},

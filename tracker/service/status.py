@@ -14,7 +14,7 @@ from tracker.store.queries import deliveries
 from tracker.store.queries.deliveries import Pending
 from tracker.store.queries.listing import view_rows
 from tracker.store.queries.projects import read_portfolio, read_project, withhold_verdicts
-from tracker.store.records import ReportedProject
+from tracker.store.reported import ReportedProject
 
 # A busy worker can take a while to reach a project.
 _OVERDUE_AFTER = timedelta(hours=1)
@@ -87,7 +87,7 @@ def _status(
     failing = [
         FailingDelivery(*each.slot, each.attempts, each.error) for each in pending if each.error
     ]
-    stale = any(release.stale for release in project.headline_releases)
+    stale = any(one.lapses.stale for one in (*project.headline_releases, project.coming) if one)
     planned = filter(None, (health.next_run_at, next_report))
     troubles = {
         "failing": failures,

@@ -22,13 +22,25 @@ from tracker.store.tables.results import (
     BUG_GROUPS,
     CHECKS,
     ESTIMATES,
+    MEETINGS,
     OPEN_BUGS,
     OUTLOOKS,
     RANKINGS,
     STATES,
+    owner_of,
 )
 
-_ARCHIVED = (ESTIMATES, ANSWERS, OUTLOOKS, RANKINGS, CHECKS, STATES, BUG_GROUPS, OPEN_BUGS)
+_ARCHIVED = (
+    ESTIMATES,
+    ANSWERS,
+    OUTLOOKS,
+    RANKINGS,
+    CHECKS,
+    STATES,
+    BUG_GROUPS,
+    OPEN_BUGS,
+    MEETINGS,
+)
 # Today's report compares with the week before, and should not have to unpack that.
 _LEFT_AT_HAND = timedelta(weeks=1)
 # Fewer would pack badly, and more would be slow to read.
@@ -69,8 +81,8 @@ def forget_release(connection: Connection, project_id: int, release_id: int) -> 
     ).all():
         key = {"project_id": project_id, "last_revision": last}
         tables = unbundle(connection.execute(select(Archive.packed).filter_by(**key)).scalar_one())
-        for table, packed in tables.items():
-            columns = unpack(packed)
+        for table in tables.keys() - {MEETINGS.name}:
+            columns = unpack(tables[table])
             others = [release != release_id for release in columns["release_id"]]
             tables[table] = pack({name: [*compress(one, others)] for name, one in columns.items()})
         connection.execute(update(Archive).filter_by(**key).values(packed=bundle(tables)))
@@ -81,7 +93,8 @@ def _archive(connection: Connection, project_id: int, done: int, last: int) -> N
     releases = select(Release.id).filter_by(project_id=project_id)
     taken = {}
     for table in _ARCHIVED:
-        chosen = table.c.release_id.in_(releases) & table.c.replaced_in.between(done + 1, last)
+        owners: Any = [project_id] if table is MEETINGS else releases
+        chosen = owner_of(table).in_(owners) & table.c.replaced_in.between(done + 1, last)
         if rows := _rows(connection, table, chosen):
             taken[table.name] = rows
             connection.execute(delete(table).where(chosen))

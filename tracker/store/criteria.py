@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tracker.gate.verdict import Code, Kind, Row, Unit
+from tracker.gate.verdict import NO_TARGET, Code, Kind, Row, Unit
 from tracker.names import ANY
 
 _TARGET = (Code.TARGET_MISSED, Kind.TARGET)
@@ -33,3 +33,11 @@ def _rest_of(key: str) -> tuple[Any, ...]:
         return _OF_SHORT_ROWS[key]
     label = "Open bugs" if grade == ANY else f"Open bugs: {grade}"
     return label, Code.OPEN_BUGS, Kind.LIMIT, False, Unit.NUMBER, grade
+
+
+def older_verdict(code: Code) -> Row:
+    """The one row that stands for a verdict that was stored without its criteria."""
+    if code is Code.NO_TARGET:
+        return NO_TARGET
+    label = "The criteria of an older version"
+    return Row("older_version", None, None, code is Code.TARGETS_MET, label, code, Kind.GUARD)

@@ -3,8 +3,7 @@
 A field means what the views' column of its name means.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -16,14 +15,6 @@ Number = float | None
 # The kinds of `BugGroup`: two fields of a bug, and the open bugs under a key of `max_open`.
 BUG_FIELDS = ("severity", "component")
 BACKLOG = "backlog"
-# Beside the keys of `max_open`, which are in small letters: the gravest open bugs.
-HIGHEST = "Highest"
-
-
-def judged_place(phases: Sequence[str | None]) -> int:
-    """Of releases in order, the one that is meant where none is named: the newest in test."""
-    in_test = [place for place, phase in enumerate(phases) if phase == "testing"]
-    return max(in_test, default=len(phases) - 1)
 
 
 def place_named(name: str, releases: Sequence[Any]) -> int | None:
@@ -94,6 +85,8 @@ class State(NamedTuple):
     early_field_forecast_upper: int | None
     # Plain rows, since this is stored every night. None in the results of schema 0003.
     criteria_rows: list[Any] | None
+    # When a waiver expires that the verdict rests on.
+    lapses_at: datetime | None
 
     @property
     def criteria(self) -> list[Row]:
@@ -125,9 +118,6 @@ class State(NamedTuple):
         if self.test_weeks is None:
             return None
         return "test" if week <= self.test_weeks else "field"
-
-    def is_stale(self, at: datetime) -> bool:
-        return self.fresh_until is not None and self.fresh_until < at
 
 
 class Week(NamedTuple):
@@ -310,107 +300,3 @@ class Health(NamedTuple):
     failures_in_a_row: int
     last_error: str | None
     last_sync_at: datetime | None = None
-
-
-def awaiting_refit(error: str | None) -> str:
-    """Why results that are behind the rules in force have no verdict, as `v_releases` words it."""
-    if error:
-        return f"These results are behind the rules in force, and the refit was refused: {error}"
-    return "These results are behind the rules in force. Run `tracker refit`."
-
-
-@dataclass(frozen=True, slots=True)
-class ReportedRelease:
-    """A release's latest results. `recent` holds its last few weeks, the latest last.
-
-    `earlier` is its state a week before; failing that, its last state with fewer weeks.
-    `behind` is that of its project.
-    """
-
-    id: int
-    name: str
-    fed_by: str
-    aliases: Sequence[str]
-    state: State
-    stale: bool
-    earlier: State | None
-    recent: tuple[Week, ...]
-    answers: Mapping[str, StoredAnswer]
-    checks: tuple[StoredCheck, ...]
-    behind: str | None = None
-
-    @property
-    def latest(self) -> Week:
-        return self.recent[-1]
-
-    @property
-    def phase(self) -> str | None:
-        return self.state.phase
-
-    @property
-    def verdict(self) -> dict[str, str]:
-        """The three columns of `v_releases`, where new rules and stale data overrule the stored."""
-        code, reason = self.state.verdict_code, self.state.verdict_reason
-        if self.behind:
-            code, reason = "awaiting refit", self.behind
-        elif self.stale:
-            code, reason = "stale", "The data is stale. Sync or import newer data."
-        verdict = "ready" if code == "targets met" else "not ready"
-        return {"verdict": verdict, "verdict_code": code, "verdict_reason": reason}
-
-
-@dataclass(frozen=True, slots=True)
-class ReportedProject:
-    """A project as it stood at the time `at`. `as_of` is that time too, unless it is now.
-
-    `behind` says why there is no verdict, where the results do not follow the rules in force.
-    """
-
-    id: int
-    name: str
-    at: datetime
-    as_of: datetime | None
-    rules: Mapping[str, Any]
-    warnings: tuple[str, ...]
-    left_out: Mapping[str, int]
-    health: Health
-    releases: tuple[ReportedRelease, ...]
-    behind: str | None = None
-
-    @property
-    def historic(self) -> bool:
-        return self.as_of is not None
-
-    @property
-    def judged(self) -> ReportedRelease | None:
-        """The release that the gate judges where none is named."""
-        phases = [each.phase for each in self.releases]
-        return self.releases[judged_place(phases)] if phases else None
-
-    @property
-    def leading(self) -> ReportedRelease | None:
-        """The judged release; but one in the field comes before a late patch of an older line."""
-        judged = self.judged
-        in_field = (one for one in reversed(self.releases) if one.phase == "shipped")
-        return next(in_field, judged) if judged and judged.state.is_history else judged
-
-    @property
-    def headline_releases(self) -> tuple[ReportedRelease, ...]:
-        """The active releases, in order, but with the one that the gate judges last."""
-        if not (judged := self.judged):
-            return ()
-        return (*(one for one in self.releases if one.state.active and one is not judged), judged)
-
-
-@dataclass(frozen=True, slots=True)
-class Detail:
-    """Everything stored about one release. Only the exports read its `groups` and `backlog`."""
-
-    release: ReportedRelease
-    weeks: tuple[Week, ...]
-    curves: tuple[Curve, ...]
-    outlook: tuple[StoredOutlook, ...]
-    ranking: tuple[StoredRanking, ...]
-    forecasts: tuple[PastForecast, ...]
-    groups: tuple[BugGroup, ...] = ()
-    backlog: tuple[OpenBug, ...] = ()

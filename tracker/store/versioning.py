@@ -24,6 +24,7 @@ from tracker.store.tables.results import (
     OUTLOOKS,
     RANKINGS,
     STATES,
+    owner_of,
 )
 
 Columns = Mapping[str, Sequence[Any] | NDArray[Any]]
@@ -40,9 +41,9 @@ def replace_rows(
     *,
     keep_others: bool = False,
 ) -> None:
-    """Make `columns` the current rows of some releases.
+    """Make `columns` the current rows of some releases, or of some projects.
 
-    `revisions` maps each of those releases' ids to the revision that its project is writing.
+    `revisions` maps each of their ids to the revision that its project is writing.
     Their current rows that `columns` lacks are closed, unless `keep_others` is set.
     NaN and infinity are stored as NULL.
     """
@@ -65,6 +66,26 @@ def replace_rows(
     outdated += () if keep_others else current.values()
     _close(connection, table, key, outdated, revisions)
     insert_rows(connection, table, [*names, "added_in"], changed)
+
+
+def overwrite_rows(connection: Connection, table: Table, rows: Mapping[int, Sequence[Row]]) -> None:
+    """Make these the rows of each project, in a table without history. Equal rows stay."""
+    key, new = [*table.primary_key], {(project, *row) for project in rows for row in rows[project]}
+    stored = {
+        tuple(row)
+        for batch in batches(list(rows))
+        for row in connection.execute(select(table).where(owner_of(table).in_(batch)))
+    }
+    if outdated := stored - new:
+        statement = delete(table).where(*(one == bindparam(f"_{one.name}") for one in key))
+        names = [f"_{one.name}" for one in key]
+        connection.execute(statement, [dict(zip(names, row, strict=False)) for row in outdated])
+    insert_rows(
+        connection,
+        table,
+        table.columns.keys(),
+        sorted(new - stored, key=lambda row: row[: len(key)]),
+    )
 
 
 def record_forecasts(
@@ -122,7 +143,7 @@ def _current_rows(
 ) -> dict[Row, Row]:
     query = select(*(table.c[name] for name in names)).where(table.c.replaced_in.is_(None))
     rows = chain.from_iterable(
-        connection.execute(query.where(table.c.release_id.in_(batch))).all()
+        connection.execute(query.where(owner_of(table).in_(batch))).all()
         for batch in batches(releases)
     )
     return {row[:key_length]: tuple(row) for row in rows}

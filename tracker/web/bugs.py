@@ -16,7 +16,8 @@ from tracker.reports.wording import date_after
 from tracker.store.queries import breakdown
 from tracker.store.queries.details import read_failures
 from tracker.store.queries.projects import read_project
-from tracker.store.records import BACKLOG, BUG_FIELDS, BugGroup, ListedBug, ReportedRelease
+from tracker.store.records import BACKLOG, BUG_FIELDS, BugGroup, ListedBug
+from tracker.store.reported import ReportedRelease
 from tracker.web import site
 from tracker.web.lookup import Name, Snapshot
 

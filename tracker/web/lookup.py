@@ -37,7 +37,7 @@ def require_known(connection: Connection, project: str | None) -> None:
 def known_release(connection: Connection, view: str, project: str | None, release: str) -> str:
     """The name itself where it has rows, as in a record of the past; or else where it leads."""
     names = {"project": project, "release": release}
-    if count_rows(connection, "v_releases", names) or count_rows(connection, view, names):
+    if any(count_rows(connection, one, names) for one in ("v_releases", "v_readiness", view)):
         return release
     if folded := release_called(connection, project, release):
         return folded

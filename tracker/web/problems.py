@@ -9,8 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from tracker.errors import TrackerError
-from tracker.store.queries.projects import NotStoredError
+from tracker.errors import NotStoredError, TrackerError
 from tracker.web import site
 
 _log = logging.getLogger("tracker.web")

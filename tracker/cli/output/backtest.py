@@ -7,8 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tracker.cli.output.printing import print_json, print_rows, say
+from tracker.phrases import counted
 from tracker.pipeline.analysis.backtest import Replay, Trial
 from tracker.pipeline.analysis.backtest_gate import GateScore, GateTrial, gate_scores
+from tracker.pipeline.analysis.backtest_meetings import MeetingScore, PastMeeting, meeting_scores
 from tracker.pipeline.analysis.backtest_scores import Score, scores
 from tracker.reports.text import csv_cell
 
@@ -27,7 +29,16 @@ def show_gate(trials: Sequence[GateTrial], output: str, *, rows: bool) -> None:
     if rows or output != "table":
         _print_records(trials if rows else scored, output)
         return
-    header = ["Project", "Releases", "Opened", "Wrong", "Weeks late", "Ready date", "Field"]
+    header = [
+        "Project",
+        "Releases",
+        "Opened",
+        "Wrong",
+        "Weeks late",
+        "Ready date",
+        "Field",
+        "Ship days",
+    ]
     print_rows(header, *map(_gate_cells, scored))
     say(
         "",
@@ -36,7 +47,46 @@ def show_gate(trials: Sequence[GateTrial], output: str, *, rows: bool) -> None:
         "Weeks late: otherwise, how much sooner it could have opened, on average.",
         "Ready date, Field: how often the 90% range held, of the day on which it opened, and of",
         "the first 13 field weeks' failures as forecast on the ship day.",
+        "Ship days: on how many of the real ones the gate, by all the project's criteria, was open.",
     )
+
+
+def show_meetings(meetings: Sequence[PastMeeting], lead: int, output: str, *, rows: bool) -> None:
+    scored = list(meeting_scores(meetings))
+    if rows or output != "table":
+        _print_records(meetings if rows else scored, output)
+        return
+    say(
+        f"Forecasts of the weeks after shipping, made {counted(lead, 'week')} before each ship day.",
+        "",
+    )
+    header = ["Project", "Meetings", "Error", "As usual", "Coverage", "Score", "AUC"]
+    print_rows([*header, "Usual", "Raised", "High"], *map(_meeting_cells, scored))
+    say(
+        "",
+        "Error: how far the median was off, in ln(1 + bugs). As usual: that of expecting the usual.",
+        "Coverage: the outcomes inside the 90% range. Score: its width, plus a penalty for each miss.",
+        "AUC: how well the chance told worse windows from the others; 0.5 is a guess, 1 is perfect.",
+        "Usual, Raised, High: how many of the meetings with that word turned out worse than usual.",
+    )
+
+
+def _meeting_cells(score: MeetingScore) -> list[object]:
+    called = (
+        (score.usual_worse, score.usual),
+        (score.raised_worse, score.raised),
+        (score.high_worse, score.high),
+    )
+    return [
+        "all" if score.project is None else score.project,
+        score.meetings,
+        f"{score.error:.2f}",
+        f"{score.error_of_usual:.2f}",
+        f"{score.coverage:.0%}",
+        f"{score.interval_score:.2f}",
+        None if score.auc is None else f"{score.auc:.2f}",
+        *(f"{worse} of {every}" if every else None for worse, every in called),
+    ]
 
 
 def _gate_cells(score: GateScore) -> list[object]:
@@ -51,6 +101,7 @@ def _gate_cells(score: GateScore) -> list[object]:
         None if score.weeks_late is None else f"{score.weeks_late:.1f}",
         share(score.ready_dates_held, score.ready_dates),
         share(score.field_forecasts_held, score.field_forecasts),
+        f"open on {score.open_on_ship_days} of {score.ship_days}" if score.ship_days else None,
     ]
 
 
@@ -62,7 +113,10 @@ def _print_records(records: Sequence[NamedTuple], output: str) -> None:
         writer.writerow(records[0]._fields)
         writer.writerows(map(csv_cell, record) for record in records)
     else:
-        print_rows([name.capitalize().replace("_", " ") for name in records[0]._fields], *records)
+        cells = (
+            [round(one, 3) if isinstance(one, float) else one for one in row] for row in records
+        )
+        print_rows([name.capitalize().replace("_", " ") for name in records[0]._fields], *cells)
 
 
 def _print_scores(scores: Sequence[Score], replay: Replay) -> None:

@@ -20,8 +20,6 @@ database = "tracker.db"
 [defaults]
 # Days and weeks begin in this zone.
 timezone = "UTC"
-# Failures a week at which you ship. Without a target there is no ship date.
-# target_intensity = 1.0
 # When `tracker serve` syncs, as a cron line.
 # schedule = "0 3 * * *"
 
@@ -42,8 +40,18 @@ folder = "reports"
 """
 
 _RULES = """\
-# The most open bugs with which you ship, by severity or label; the key `any` counts them all.
-max_open = {{ {max_open} }}
+# The most must-fix bugs with which you ship: those planned for the release, and new severe ones.
+max_must_fix = 0
+# The severities or labels that are severe. By default they are the top two of the tracker's scale.
+# severe = {severe}
+# The highest risk with which you ship: "usual", "raised" or "high".
+# max_risk = "raised"
+# The most failures that users may meet in the first 13 weeks. This needs affected versions.
+# max_escapes = 40
+# The most open bugs, old ones included, by severity or label; the key `any` counts them all.
+# max_open = {{ any = 200 }}
+# Store the titles and assignees of open bugs, to show them in the must-fix list.
+# titles = true
 {counting}
 # Count 5.4.2 under the release 5.4.
 group_pattern = '\\d+\\.\\d+'"""
@@ -118,7 +126,7 @@ def project_tables(
     """`login` holds further keys of the source. A key that `[defaults]` sets is left to that."""
     starter = tracker_class(source.kind).starter
     rules = _RULES.format(
-        max_open=", ".join(f"{_key(name)} = 0" for name in starter.worst_severities),
+        severe=_quoted([*starter.worst_severities]),
         counting=_COUNTING[starter.counting],
     )
     lines = ["# " * (line.partition(" = ")[0] in in_defaults) + line for line in rules.splitlines()]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tracker.gate.criteria.definition import Criterion, Finding, Frame
-from tracker.gate.facts import Facts
+from tracker.gate.facts import Bugs, Facts, Unknown
 from tracker.gate.verdict import Code, Kind, Row
 from tracker.growth.forecast.backlog import OpenBugsAhead
 from tracker.growth.series import Floats, Ints
@@ -24,9 +24,8 @@ def _limits(facts: Facts) -> Iterator[Finding]:
             yield finding._replace(
                 says="the source does not tell which are open, as max_open needs"
             )
-        elif (bugs := facts.backlog.limited[key]) is None:
-            doubt = f"no severity or label tells which are {key}, so check that word"
-            yield finding._replace(says=doubt)
+        elif isinstance(bugs := facts.backlog.limited[key], Unknown):
+            yield finding._replace(says=bugs.why)
         else:
             shown = f"{bugs.total:,} {'in all' if key == ANY else key} (limit {limit:,})"
             if bugs.total <= limit:
@@ -42,14 +41,14 @@ def _chance(facts: Facts, row: Row, weeks: Ints) -> Floats | None:
 
 def open_bugs_ahead(facts: Facts, key: str = ANY) -> OpenBugsAhead | None:
     """The open bugs under a key of `max_open` in the coming weeks; None without closing dates."""
-    if not (backlog := facts.backlog) or not backlog.flows:
+    if not (backlog := facts.backlog) or not backlog.flows or not facts.series:
         return None
     every, flow = backlog.flows[ANY], backlog.flows[key]
     limited = backlog.limited.get(key)
     lately = facts.series.failures[-FLOW_WEEKS:].sum()
     others = max(every.arrived - lately, 0) / every.weeks
     arrivals = (facts.series.outlook.weekly + others) * (flow.lingered + 0.5) / (every.arrived + 1)
-    count = limited.total if limited else backlog.count
+    count = limited.total if isinstance(limited, Bugs) else backlog.count
     return OpenBugsAhead.of(count, arrivals, flow.closed, flow.bug_weeks)
 
 

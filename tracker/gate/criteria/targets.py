@@ -7,11 +7,16 @@ from typing import NamedTuple
 
 from tracker.config.rules import Rules
 from tracker.gate.criteria.definition import Criterion, Finding, Frame
-from tracker.gate.facts import Facts
+from tracker.gate.facts import Facts, Series
 from tracker.gate.verdict import Code, Kind, Row, Unit
 from tracker.growth.forecast.outlook import GATE_WEEKS, Outlook
 from tracker.growth.series import Floats, Ints
 from tracker.phrases import counted, level
+
+NO_WEEKS = (
+    "This release has too few failures of its own to forecast them. "
+    "Report its bugs against its version, or give it a start."
+)
 
 
 class _Reading(NamedTuple):
@@ -36,13 +41,16 @@ class _Target:
     read: Callable[[float, int, Outlook, Rules], _Reading]
     is_least_share: bool = False
 
-    def reading(self, facts: Facts, outlook: Outlook) -> _Reading:
-        return self.read(getattr(facts.rules, self.key), facts.series.found, outlook, facts.rules)
+    def reading(self, rules: Rules, series: Series, outlook: Outlook | None = None) -> _Reading:
+        return self.read(getattr(rules, self.key), series.found, outlook or series.outlook, rules)
 
     def evaluate(self, facts: Facts) -> Iterator[Finding]:
         if (target := getattr(facts.rules, self.key)) is None:
             return
-        reading = self.reading(facts, facts.series.outlook)
+        if facts.series is None:
+            yield Finding(False, None, target, NO_WEEKS, code=Code.TOO_LITTLE_DATA)
+            return
+        reading = self.reading(facts.rules, facts.series)
         finding = Finding(reading.met, reading.value, target)
         if reading.met:
             yield finding._replace(says=reading.promise, frame=sure(facts.rules))
@@ -52,9 +60,9 @@ class _Target:
             yield finding._replace(says=reading.doubt, frame=unsure(facts.rules))
 
     def chance(self, facts: Facts, row: Row, weeks: Ints) -> Floats:
-        outlook = facts.series.outlook
-        excess = self.reading(facts, outlook).excess
-        return outlook.gated.chances_of_opening(excess, facts.rules.target_intensity)
+        assert facts.series
+        excess = self.reading(facts.rules, facts.series).excess
+        return facts.series.outlook.gated.chances_of_opening(excess, facts.rules.target_intensity)
 
     def criterion(self) -> Criterion:
         return Criterion(
@@ -83,15 +91,20 @@ def has_target(rules: Rules) -> bool:
 
 def pauses_decide(facts: Facts) -> bool:
     """Whether a target is missed only because weeks without effort earn no credit."""
-    stated = [one for one in _TARGETS if getattr(facts.rules, one.key) is not None]
+    rules, series = facts.rules, facts.series
+    if not (series and series.unpaused) or series.unpaused.surge:
+        return False
+    stated = [one for one in _TARGETS if getattr(rules, one.key) is not None]
 
     def passes(outlook: Outlook) -> bool:
-        return all(target.reading(facts, outlook).met for target in stated)
+        return all(target.reading(rules, series, outlook).met for target in stated)
 
-    unpaused = facts.series.unpaused
-    return bool(
-        unpaused and not unpaused.surge and passes(unpaused) and not passes(facts.series.outlook)
-    )
+    return passes(series.unpaused) and not passes(series.outlook)
+
+
+def goes_by_own_weeks(rules: Rules) -> bool:
+    """Whether the safeguards look at the release's own weeks, and not at the product's."""
+    return has_target(rules) or not rules.judges_product
 
 
 def _intensity(target: float, found: int, outlook: Outlook, rules: Rules) -> _Reading:

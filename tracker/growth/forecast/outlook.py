@@ -44,6 +44,17 @@ class PredictionInterval(NamedTuple):
     upper: float
 
 
+class Stand(NamedTuple):
+    """Where a forecast is made: in which release, at which week's end or the end of its data.
+
+    `planned` is the number of the day for which it was planned then.
+    """
+
+    place: int
+    end: float
+    planned: int | None = None
+
+
 class Surge(NamedTuple):
     """A week whose failures passed the bound that was forecast just before it."""
 
@@ -56,8 +67,8 @@ class Surge(NamedTuple):
 class Outlook:
     """A release's forecast from the end of its data. The dictionaries are keyed by weeks ahead.
 
-    The intensity is the rate behind the coming week's count. The two bounds are one-sided, and
-    look at least 52 weeks ahead; a range is stretched to hold its bound. `fan` and `record` are
+    The intensity is the rate behind the coming week's count. The bounds are one-sided, and the
+    first two look at least 52 weeks ahead; a range is stretched to hold its bound. `fan` and `record` are
     cumulative, and `record` alone starts from the last complete week, so that it can be set
     beside the outcome. `early_field` is as forecast on the ship day, or now for the planned one.
     """
@@ -72,6 +83,7 @@ class Outlook:
     record: dict[int, Quantiles]
     surge: Surge | None
     early_field: Quantiles | None
+    early_field_bound: int | None
     # The chance of no failure in a mission, where one was asked about.
     reliability: float | None
     # From now through the horizon. `weekly` is the likely rate if a release in test stays there.
@@ -92,13 +104,36 @@ def outlooks(
     places = range(len(releases)) if only is None else only
     if not (wanted := [place for place in places if len(releases[place].counts.ends)]):
         return {}
-    timeline, own = Timeline.of(releases), np.array(wanted)
-    end, complete = timeline.ends[own], timeline.complete_weeks[own]
-    plans, shipped = timeline.planned[own], timeline.shipped[own]
+    found = outlooks_at(
+        releases,
+        [Stand(place, releases[place].counts.end, releases[place].planned) for place in wanted],
+        horizon_weeks=horizon_weeks,
+        target_intensity=target_intensity,
+        confidence=confidence,
+        mission_weeks=mission_weeks,
+    )
+    return dict(zip(wanted, found, strict=True))
+
+
+def outlooks_at(
+    releases: Sequence[DatedCounts],
+    stands: Sequence[Stand],
+    *,
+    horizon_weeks: int,
+    target_intensity: float | None,
+    confidence: float,
+    mission_weeks: float | None = None,
+) -> list[Outlook]:
+    """One forecast for each stand, from what was known there."""
+    timeline, own = Timeline.of(releases), np.array([stand.place for stand in stands])
+    end = np.array([stand.end for stand in stands], dtype=float)
+    complete, shipped = end.astype(np.int64), timeline.shipped[own]
+    days = np.array([stand.planned for stand in stands], dtype=float) - timeline.starts[own]
+    plans = np.where(np.isnan(days), np.inf, days / 7)
     has_shipped = shipped <= end
 
     running = np.flatnonzero((end > complete) & (complete > 0))
-    suspects = _busy_weeks([releases[place] for place in wanted])
+    suspects = _busy_weeks(releases, stands)
     escaping = np.flatnonzero(has_shipped & (shipped >= 1))
     ship_weeks = np.floor(shipped[escaping])
     gate_weeks = max(horizon_weeks, GATE_WEEKS)
@@ -131,12 +166,13 @@ def outlooks(
 
     waits = np.rint(plans - end)
     planning = np.flatnonzero(~has_shipped & (plans >= end) & (waits <= gate_weeks - 12))
-    escapes = early_field(now.rows(planning), planning, waits[planning])
-    escapes |= early_field(on_ship_day, escaping, np.zeros(len(escaping)))
+    levels = np.append(LEVELS, confidence)
+    escapes = early_field(now.rows(planning), planning, waits[planning], levels)
+    escapes |= early_field(on_ship_day, escaping, np.zeros(len(escaping)), levels)
     surges = _surges(before_surge, suspects)
 
-    return {
-        place: Outlook(
+    return [
+        Outlook(
             to_come=fans[row][horizon_weeks],
             intensity=intensities[row],
             intensity_bound=bounds[row],
@@ -146,13 +182,14 @@ def outlooks(
             weeks_to_target=None if chances is None else Wait.of(chances[row]),
             record=records[row] if complete[row] else {},
             surge=surges.get(row),
-            early_field=Quantiles(*escapes[row]) if row in escapes else None,
+            early_field=Quantiles(*escapes[row][:-1]) if row in escapes else None,
+            early_field_bound=escapes[row][-1] if row in escapes else None,
             reliability=reliabilities[row],
             gated=GatedRate(gated.centre[row], gated.spread[row]),
             weekly=np.exp(weekly.centre[row, :horizon_weeks]),
         )
-        for row, place in enumerate(wanted)
-    }
+        for row in range(len(stands))
+    ]
 
 
 def _forecasts(
@@ -213,14 +250,14 @@ def early_field(
     return dict(zip(keys[supported].tolist(), quantiles, strict=True))
 
 
-def _busy_weeks(releases: Sequence[DatedCounts]) -> Ints:
+def _busy_weeks(releases: Sequence[DatedCounts], stands: Sequence[Stand]) -> Ints:
     """The rows, numbers and failures of the last complete and running weeks that may be surges."""
     weeks = [
-        (row, week, counts.failures[week - 1])
-        for row, counts in enumerate(release.counts for release in releases)
+        (row, week, failures)
+        for row, (place, end, _) in enumerate(stands)
         # Week 1 has no forecast before it.
-        for week in range(max(int(counts.end), 2), len(counts.failures) + 1)
-        if counts.failures[week - 1] > _STRAY_FAILURES
+        for week in range(max(int(end), 2), math.ceil(end) + 1)
+        if (failures := releases[place].counts.failures[week - 1]) > _STRAY_FAILURES
     ]
     return np.array(weeks, dtype=np.int64).reshape(-1, 3).T
 

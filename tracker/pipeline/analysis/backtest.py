@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +13,19 @@ from tracker.growth.forecast.future import Forecast
 from tracker.growth.forecast.timeline import Timeline
 from tracker.growth.models import Model
 from tracker.growth.series import Floats, Ints
-from tracker.pipeline.analysis.unstored import file_projects
 from tracker.pipeline.lookup import require_project, unknown
-from tracker.pipeline.project import OpenProject, load_projects, reading, with_prior_sources
+from tracker.pipeline.project import (
+    OpenProject,
+    load_projects,
+    reading,
+    recounted,
+    with_prior_sources,
+)
 from tracker.pipeline.refit.estimates import WeeklyTable
 from tracker.pipeline.refit.outlooks import dated_counts
 from tracker.pipeline.refit.priors import ReleaseToFit, releases_to_fit
 from tracker.pipeline.releases import ProjectHistory
-from tracker.sources.files import ReadOptions
+from tracker.store.queries.projects import project_names
 from tracker.store.tables.projects import Project
 
 METHODS = ("mle", "prior", "forecast")
@@ -61,22 +65,28 @@ class Trial(NamedTuple):
     actual: int
 
 
-def from_file(
-    path: Path,
-    project: str | None = None,
-    options: ReadOptions | None = None,
-    *,
-    missing_weeks_are_zero: bool = False,
-) -> Histories:
-    projects = file_projects(path, options, missing_weeks_are_zero=missing_weeks_are_zero)
-    return from_projects(projects, project)
+def _chosen(projects: Mapping[str, OpenProject], project: str | None) -> Mapping[str, OpenProject]:
+    if project is not None and project not in projects:
+        raise unknown("project", project, list(projects))
+    return projects if project is None else {project: projects[project]}
+
+
+def convened(projects: Mapping[str, OpenProject], project: str | None) -> Iterator[OpenProject]:
+    """Projects that are not stored, or the one named, each with its meeting prepared."""
+    for one in _chosen(projects, project).values():
+        one.convene(one.history())
+        yield one
+
+
+def convened_from_store(db: str, project: str | None) -> Iterator[OpenProject]:
+    """The stored projects, or the one named, each with its bugs counted again in memory."""
+    with reading(db) as session:
+        for name in [project] if project else project_names(session.connection()):
+            yield recounted(session, name)
 
 
 def from_projects(projects: Mapping[str, OpenProject], project: str | None) -> Histories:
-    if project is not None:
-        if project not in projects:
-            raise unknown("project", project, list(projects))
-        projects = {project: projects[project]}
+    projects = _chosen(projects, project)
     return _subjects(projects, {name: one.history() for name, one in projects.items()})
 
 

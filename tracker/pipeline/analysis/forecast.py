@@ -26,11 +26,10 @@ from tracker.growth.forecast.outlook import (
 from tracker.growth.forecast.timeline import Timeline
 from tracker.growth.series import Counts, Series
 from tracker.pipeline.analysis.unstored import file_projects, unstored_projects
-from tracker.pipeline.counting.bug_list import BugList
 from tracker.pipeline.counting.phases import Phase
-from tracker.pipeline.counting.tally import count_bugs
-from tracker.pipeline.lookup import place_of, require_project, unknown
-from tracker.pipeline.project import OpenProject, load_projects, reading
+from tracker.pipeline.lookup import unknown
+from tracker.pipeline.meeting.lineup import counted_place
+from tracker.pipeline.project import OpenProject, reading, recounted
 from tracker.pipeline.refit.gating import Readiness, chance_by, facts_of, readiness
 from tracker.pipeline.refit.outlooks import dated_counts, project_outlooks
 from tracker.pipeline.refit.states import standings_of
@@ -112,7 +111,7 @@ def series_history(
         return None
     with suppress(InputError):
         history = file_history(path, options=options)
-        own = history.releases[place_of(release, history.releases, history.name)]
+        own = history.releases[counted_place(history, release)]
         if np.array_equal(own.weeks.failures, series.failures):
             return history
     weeks = range(1, len(series.ends) + 1)
@@ -135,12 +134,7 @@ def chosen_history(
 def stored_history(db: str, project: str) -> ProjectHistory:
     """Its bugs are counted again, in memory, since the backlog's flow is not stored."""
     with reading(db) as session:
-        opened = load_projects(session, [require_project(session.connection(), project)])[project]
-        session.expunge_all()
-        if opened.row.synced_until:
-            bugs = BugList(session.connection(), opened.row.id)
-            opened.take_tally(count_bugs(opened.known_bugs(bugs), opened.rules))
-    return opened.history()
+        return recounted(session, project).history()
 
 
 def forecast_release(
@@ -153,7 +147,7 @@ def forecast_release(
     ship: date | None = None,
 ) -> ReleaseForecast:
     """The named release, or the one that `check` judges, over `weeks` or the project's horizon."""
-    place = place_of(release, project.releases, project.name)
+    place = counted_place(project, release)
     fresh_until = standings_of(project)[place].fresh_until
     rules = project.rules.model_copy(update={"target_intensity": target} if target else {})
     subject = project.releases[place] if ship is None else _planned(project.releases[place], ship)

@@ -6,7 +6,8 @@ from datetime import date
 from tracker import clock
 from tracker.config.rules import Rules
 from tracker.growth.series import Counts
-from tracker.pipeline.lookup import place_of, require_project
+from tracker.pipeline.lookup import require_project
+from tracker.pipeline.meeting.lineup import counted_place
 from tracker.pipeline.project import load_projects, reading, with_prior_sources
 from tracker.pipeline.refit.estimates import WeeklyTable
 from tracker.pipeline.refit.priors import releases_to_fit
@@ -39,7 +40,7 @@ def stored_series(
         projects = load_projects(session, [require_project(session.connection(), project)])
         histories = with_prior_sources(session, projects)
     opened, own = histories[project], histories[project].rules
-    place = place_of(release, opened.releases, project)
+    place = counted_place(opened, release)
     asked = own.model_copy(update={"model": model or own.model, "fit_against": "calendar"})
     history = opened.releases[place]
     prior = name = None

@@ -1,107 +1,165 @@
 """The open bugs that each release carries: the project's, less those of later releases alone."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from difflib import get_close_matches
 from heapq import nsmallest
 from typing import NamedTuple
 
 import numpy as np
 
 from tracker.gate.criteria.open_bugs import FLOW_WEEKS
-from tracker.gate.facts import Backlog, Bugs, Flow
+from tracker.gate.facts import Backlog, Bugs, Flow, Unknown, Unseen, Why
 from tracker.growth.series import Ints
-from tracker.names import ANY
-from tracker.pipeline.counting.bug_table import BugTable, as_datetime, joined
-from tracker.pipeline.counting.names import is_lower, word
+from tracker.names import ANY, HIGHEST
+from tracker.pipeline.counting.bug_table import BugTable, Mask, Traits, as_datetime, joined
+from tracker.pipeline.counting.names import extends, is_far_ahead, is_lower, word
+from tracker.pipeline.counting.severity import Scale
 from tracker.pipeline.counting.triage import grades
-from tracker.store.records import HIGHEST
 
 # The trackers' stock names. `high` is the highest only where none of the others is in use.
 _HIGHEST = frozenset(
     {"blocker", "showstopper", "critical", "1critical", "highest", "immediate", "urgent"}
-    | {"p0", "s1", "sev1"}
+    | {"p0", "s1", "sev1", "1blocker", "releaseblocker", "blocking"}
 )
-_NAMED = 5
+NAMED = 5
 _WEEK = np.timedelta64(7, "D")
 # Most bugs are closed at once or linger. The first say nothing of how fast a backlog shrinks.
 _AT_ONCE = np.timedelta64(3, "D")
 
 
-@dataclass(frozen=True, slots=True)
-class OpenBugs:
-    """`oldest` has the creation time and the key of the first few."""
+class Affected(NamedTuple):
+    """The releases that some bugs name or, `by_date`, the one that their day gave them."""
 
-    count: int
-    oldest: list[tuple[datetime, str]]
+    releases: frozenset[str]
+    by_date: bool = False
+
+
+ByAffected = Mapping[Affected, Ints]
+
+
+class Order(NamedTuple):
+    """The releases with counts, in order; those known not to have shipped; and the real ones."""
+
+    places: Mapping[str, int]
+    unshipped: Collection[str]
+    established: Collection[str]
+
+    def carries(self, name: str, affected: Affected) -> bool:
+        """Whether a release has the bugs that affect these. One that names none affects all."""
+        if affected.by_date and name in self.unshipped:
+            return True
+        return not (
+            affected.releases and all(self._is_later(one, name) for one in affected.releases)
+        )
+
+    def _is_later(self, other: str, name: str) -> bool:
+        if other not in self.established and is_far_ahead(other, self.established):
+            return False  # It may be this release, mistyped.
+        if extends(other, name) and (name in self.unshipped or other not in self.established):
+            return False  # It may be a build of this release.
+        if other in self.places and name in self.places:
+            # A patch of an older line starts later, but its bugs are in this release too.
+            return self.places[other] > self.places[name] and not is_lower(other, name)
+        return is_lower(name, other)
+
+
+class _Oldest(NamedTuple):
+    """A number of bugs, with the creation time and the key of the first few."""
+
+    total: int
+    first: list[tuple[datetime, str]]
 
     @classmethod
-    def of(cls, bugs: BugTable, rows: Ints) -> "OpenBugs":
-        oldest = bugs.oldest(rows, _NAMED, then_by=bugs.key)
+    def of(cls, bugs: BugTable, rows: Ints) -> "_Oldest":
+        oldest = bugs.oldest(rows, NAMED, then_by=bugs.key)
         return cls(
             len(rows), [(as_datetime(bugs.created_at[row]), bugs.key[row]) for row in oldest]
         )
 
-    @classmethod
-    def joined(cls, parts: Sequence["OpenBugs"]) -> "OpenBugs":
-        oldest = nsmallest(_NAMED, (bug for part in parts for bug in part.oldest))
-        return cls(sum(part.count for part in parts), oldest)
-
-    def named(self) -> Bugs:
-        return Bugs(self.count, [key for _, key in self.oldest])
-
 
 class _Group(NamedTuple):
-    """The unclosed bugs that affect the same releases, summed up once for all backlogs."""
+    """Bugs that affect the same releases, summed up once for all backlogs."""
 
-    count_is_known: bool
-    all_have_severity: bool
-    every: OpenBugs
-    limited: dict[str, OpenBugs]
-    gravest: OpenBugs
+    traits: list[Traits]
+    under: dict[str, _Oldest]
 
 
 class Backlogs:
-    """Takes the `real` bugs, and the `unclosed` of them by the releases that they affect.
-
-    One that names none affects all.
-    """
+    """Takes the `real` bugs, the `unclosed` of them, and those that may be open `unseen`."""
 
     def __init__(
         self,
         bugs: BugTable,
         real: Ints,
-        unclosed: Mapping[frozenset[str], Ints],
-        limits: Iterable[str],
+        unclosed: ByAffected,
+        unseen: Mapping[Why, ByAffected],
+        order: Order,
+        scale: Scale,
+        limits: Sequence[str],
     ) -> None:
-        self._bugs, self._unclosed, self._limits = bugs, unclosed, list(limits)
-        traits = bugs.traits_of(real)
-        self.grades_in_use = {grade for bug in traits for grade in grades(bug)}
-        severities = {word(bug.severity) for bug in traits}
+        self._bugs, self._unclosed, self._order = bugs, unclosed, order
+        self._scale, self._limits = scale, limits
+        wanted = {key: {word(key)} for key in limits} | {
+            HIGHEST: scale.in_use & _HIGHEST or {"high"}
+        }
+        self.graded: dict[str, Mask] = {
+            key: bugs.mask(lambda bug, words=words: words & grades(bug))  # type: ignore[misc]
+            for key, words in wanted.items()
+        } | {ANY: np.ones(len(bugs), bool)}
         self._flows = self._recent_flows(real)
-        # Numbered severities are all alike, and yet no misspellings of each other.
-        self._misspelt = {
-            key
-            for key in self._limits
-            if word(key) not in self.grades_in_use
-            and word(key).isalpha()
-            and get_close_matches(word(key), severities, cutoff=0.8)
-        }
+        self._open = self._groups(unclosed)
+        self._unseen = {why: self._groups(rows) for why, rows in unseen.items()}
 
-    def of_each(self, order: Sequence[str]) -> dict[str, Backlog | None]:
-        """None where a source cannot tell whether one of the bugs is open."""
-        groups = {affected: self._group(rows) for affected, rows in self._unclosed.items()}
-        return {
-            name: self._backlog([groups[affected] for affected in self._carried(name, order)])
-            for name in order
-        }
+    def of(self, name: str) -> Backlog | None:
+        """A release's backlog; None where the source cannot tell whether one of its bugs is open."""
+        groups = self._carried(name, self._open)
+        traits = [bug for group in groups for bug in group.traits]
+        if not all(bug.is_open for bug in traits):
+            return None
+        under = self._summed(groups)
+        limited = {key: self.doubt(key, traits) or under[key] for key in self._limits}
+        return Backlog(under[ANY].total, limited, under[HIGHEST], self._flows)
 
-    def members(self, name: str, order: Sequence[str]) -> dict[str, Ints]:
+    def doubt(self, key: str, open_bugs: Sequence[Traits]) -> Unknown | None:
+        why = key != ANY and self._scale.doubt(key, self._limits, open_bugs)
+        return Unknown(why) if why else None
+
+    def unseen(self, name: str) -> list[Unseen]:
+        """The bugs that may belong in a release's backlog, and are not in it."""
+        return [
+            Unseen(why, self._summed(groups))
+            for why, every in self._unseen.items()
+            if (groups := self._carried(name, every))
+        ]
+
+    def members(self, name: str) -> dict[str, Ints]:
         """One release's backlog: whole, under each limit, and of the highest severities."""
-        rows = joined(self._unclosed[affected] for affected in self._carried(name, order))
-        wanted = {key: {word(key)} for key in self._limits} | {HIGHEST: self._highest}
-        return {key: self._graded(rows, words) for key, words in wanted.items()} | {ANY: rows}
+        rows = joined(
+            rows for one, rows in self._unclosed.items() if self._order.carries(name, one)
+        )
+        return {key: rows[mask[rows]] for key, mask in self.graded.items()}
+
+    def _carried(self, name: str, groups: Mapping[Affected, _Group]) -> list[_Group]:
+        return [group for one, group in groups.items() if self._order.carries(name, one)]
+
+    def _groups(self, bugs: ByAffected) -> dict[Affected, _Group]:
+        return {
+            affected: _Group(
+                self._bugs.traits_of(rows),
+                {
+                    key: _Oldest.of(self._bugs, rows[mask[rows]])
+                    for key, mask in self.graded.items()
+                },
+            )
+            for affected, rows in bugs.items()
+        }
+
+    def _summed(self, groups: Sequence[_Group]) -> dict[str, Bugs]:
+        def under(key: str) -> Bugs:
+            first = nsmallest(NAMED, (bug for group in groups for bug in group.under[key].first))
+            return Bugs(sum(group.under[key].total for group in groups), [key for _, key in first])
+
+        return {key: under(key) for key in self.graded}
 
     def _recent_flows(self, real: Ints) -> dict[str, Flow]:
         created, resolved = self._bugs.created_at, self._bugs.resolved_at
@@ -126,52 +184,4 @@ class Backlogs:
                 bug_weeks=float(((until[slow] - np.maximum(created[slow], begin)) / _WEEK).sum()),
             )
 
-        limited = {key: flow(self._graded(recent, {word(key)})) for key in self._limits}
-        return limited | {ANY: flow(recent)}
-
-    def _graded(self, rows: Ints, words: set[str]) -> Ints:
-        return self._bugs.where(rows, lambda bug: words & grades(bug))
-
-    @property
-    def _highest(self) -> set[str]:
-        return self.grades_in_use & _HIGHEST or {"high"}
-
-    def _carried(self, name: str, order: Sequence[str]) -> list[frozenset[str]]:
-        places = {one: place for place, one in enumerate(order)}
-
-        def is_later(other: str) -> bool:
-            # A patch of an older line starts later, but its bugs are in this release too.
-            if other in places:
-                return places[other] > places[name] and not is_lower(other, name)
-            return is_lower(name, other)
-
-        return [each for each in self._unclosed if not (each and all(map(is_later, each)))]
-
-    def _group(self, rows: Ints) -> _Group:
-        bugs, traits = self._bugs, self._bugs.traits_of(rows)
-        return _Group(
-            all(bug.is_open for bug in traits),
-            all(bug.severity for bug in traits),
-            OpenBugs.of(bugs, rows),
-            {key: OpenBugs.of(bugs, self._graded(rows, {word(key)})) for key in self._limits},
-            OpenBugs.of(bugs, self._graded(rows, self._highest)),
-        )
-
-    def _backlog(self, groups: list[_Group]) -> Backlog | None:
-        if not all(group.count_is_known for group in groups):
-            return None
-        every = OpenBugs.joined([group.every for group in groups])
-        # A limit of 0 blockers says nothing where bugs have no severity, and none ever was one.
-        in_use = any(word(key) in self.grades_in_use for key in self._limits)
-        can_tell = in_use or all(group.all_have_severity for group in groups)
-
-        def under(key: str) -> Bugs | None:
-            if key == ANY:
-                return every.named()
-            if key in self._misspelt or not can_tell:
-                return None
-            return OpenBugs.joined([group.limited[key] for group in groups]).named()
-
-        gravest = OpenBugs.joined([group.gravest for group in groups])
-        limited = {key: under(key) for key in self._limits}
-        return Backlog(every.count, limited, gravest.named(), self._flows)
+        return {key: flow(recent[self.graded[key][recent]]) for key in (*self._limits, ANY)}

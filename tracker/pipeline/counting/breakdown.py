@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from tracker.gate.facts import Unknown
 from tracker.growth.series import Ints
 from tracker.pipeline.counting.bug_table import BugTable
 from tracker.pipeline.counting.tally import CountedRelease, Tally
@@ -30,9 +31,13 @@ def breakdowns(tally: Tally, current: Collection[str]) -> dict[str, Breakdown]:
         for name, release in tally.releases.items()
     }
     for name in current:
-        if backlog := tally.backlogs.get(name):
-            unknown = {key for key, bugs in backlog.limited.items() if bugs is None}
-            lists = {key: bugs for key, bugs in tally.open_bugs(name).items() if key not in unknown}
+        if name in tally.releases and (backlog := tally.backlogs[name]):
+            unknown = {key for key, bugs in backlog.limited.items() if isinstance(bugs, Unknown)}
+            lists = {
+                key: bugs
+                for key, bugs in tally.unclosed.members(name).items()
+                if key not in unknown
+            }
             _add_backlog(found[name], tally.bugs, lists)
     return found
 

@@ -19,18 +19,19 @@ from tracker.pipeline.counting.bug_table import (
     BugTable,
     Traits,
     as_datetime,
+    as_datetimes,
     differ,
     objects,
 )
-from tracker.pipeline.counting.tally import Tally
+from tracker.pipeline.counting.tally import Before, Tally
 from tracker.sources.exports.review import ZONE_SLACK
-from tracker.sources.records import COPY_MARK, Bug, BugExport
+from tracker.sources.records import COPY_MARK, MADE_UP_ID, Bug, BugExport
 from tracker.store.bulk import batches
 from tracker.store.queries.bugs import read_bug_columns, write_bugs
 
 # What a stored bug has beyond its record.
-_PLACEMENT = ("exported_until", "release_id", "reason", "counted_on")
-_TIMES = (*OWN_TIMES, "exported_until", "counted_on")
+_PLACEMENT = ("exported_until", "release_id", "reason", "counted_on", "renewed_at")
+_TIMES = (*OWN_TIMES, "exported_until", "counted_on", "renewed_at")
 
 
 class BugList:
@@ -110,8 +111,31 @@ class BugList:
             )
 
     def mark_deleted(self, ids: Iterable[str]) -> None:
+        """One that was open stays so until `accept_losses`, unless its id was only made up."""
         for key in ids:
-            self.bugs[key] = replace(self.bugs[key], deleted=True)
+            is_open = (
+                None if key.startswith(MADE_UP_ID) or COPY_MARK in key else self.bugs[key].is_open
+            )
+            self.bugs[key] = replace(self.bugs[key], deleted=True, is_open=is_open)
+
+    def accept_losses(self) -> None:
+        """Stop holding the gate for the bugs that left the source while they were open."""
+        table = self.table()
+        for key in table.id[table.mask(lambda bug: bug.deleted and bug.is_open)]:
+            self.bugs[key] = replace(self.bugs[key], is_open=None)
+
+    def table_to_keep(self, *, titles: bool) -> BugTable:
+        """As `table`, with titles and assignees only if wanted, and only of open bugs."""
+        table = self.table()
+        kept = table.mask(lambda bug: titles and bug.is_open and not bug.deleted)
+        title, assignee = (
+            np.where(kept, one, np.array(None)) for one in (table.title, table.assignee)
+        )
+        return replace(table, title=title, assignee=assignee)
+
+    @property
+    def before(self) -> Before:
+        return Before(self.stored.sort, self._placements["renewed_at"])
 
     def live(self) -> set[str]:
         stored, added = self.stored, self.bugs.maps[0]
@@ -127,13 +151,14 @@ class BugList:
         return {key: names[release] for key, release in ids if release in names}
 
     def save(self, connection: Connection, tally: Tally, release_ids: Mapping[str, int]) -> int:
-        """Store the bugs of `table` that are new, changed or judged otherwise. Gives how many."""
-        table, before = tally.bugs, len(self.stored)
+        """Store the bugs that are new, changed or judged otherwise. Gives how many."""
+        table, before = tally.as_reported, len(self.stored)
         placements: dict[str, NDArray[Any]] = {
             "exported_until": objects(map(self.exported_until.get, table)),
             "release_id": np.full(len(table), None),
             "reason": np.full(len(table), None),
             "counted_on": tally.days.astype("M8[us]"),
+            "renewed_at": tally.renewed_at,
         }
         for name, release in tally.releases.items():
             placements["release_id"][release.rows] = release_ids[name]
@@ -146,6 +171,7 @@ class BugList:
         for batch in batches(np.flatnonzero(changed).tolist()):
             rows = np.array(batch)
             columns = {name: column[rows].tolist() for name, column in placements.items()}
+            columns["renewed_at"] = as_datetimes(tally.renewed_at[rows])
             replacing = table.id[rows[rows < before]].tolist()
             write_bugs(connection, self._project_id, table.columns(rows) | columns, replacing)
         return int(changed.sum())
@@ -159,7 +185,9 @@ def _load(
     @cache
     def place_of(*stored: Any) -> int:
         raw = dict(zip(Traits._fields, stored, strict=True))
-        raw |= {name: tuple(json.loads(raw[name])) for name in ("versions", "labels")}
+        lists = ("versions", "labels", "fix_versions")
+        raw |= {name: tuple(json.loads(raw[name] or "null") or ()) for name in lists}
+        raw["categorised"] = bool(raw["categorised"])
         raw |= {name: bool(raw[name]) for name in ("deleted", "is_open") if raw[name] is not None}
         traits = Traits(**raw)
         return places.setdefault(traits, len(places))

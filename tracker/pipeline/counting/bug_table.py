@@ -17,8 +17,9 @@ from tracker.sources.records import Bug
 Label = TypeVar("Label", bound=Hashable)
 Times = NDArray[np.datetime64]
 Objects = NDArray[np.object_]
+Mask = NDArray[np.bool_]
 
-OWN_TEXTS = ("id", "key", "url")
+OWN_TEXTS = ("id", "key", "url", "title", "assignee")
 OWN_TIMES = ("created_at", "updated_at", "resolved_at")
 _COLUMNS = ("sort", *OWN_TEXTS, *OWN_TIMES)
 NO_ROWS: Ints = np.empty(0, np.int64)
@@ -38,6 +39,8 @@ class Traits(NamedTuple):
     deleted: bool
     is_open: bool | None
     component: str | None
+    fix_versions: tuple[str, ...]
+    categorised: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,8 @@ class BugTable(Mapping[str, Bug]):
     id: Objects
     key: Objects
     url: Objects
+    title: Objects
+    assignee: Objects
     created_at: Times
     updated_at: Times
     resolved_at: Times
@@ -94,7 +99,7 @@ class BugTable(Mapping[str, Bug]):
         traits = [self.traits[sort] for sort in self.sort[rows].tolist()]
         return {
             **{name: getattr(self, name)[rows].tolist() for name in OWN_TEXTS},
-            **{name: list(map(_in_utc, getattr(self, name)[rows].tolist())) for name in OWN_TIMES},
+            **{name: as_datetimes(getattr(self, name)[rows]) for name in OWN_TIMES},
             **{name: list(map(attrgetter(name), traits)) for name in Traits._fields},
         }
 
@@ -133,6 +138,10 @@ class BugTable(Mapping[str, Bug]):
 
     def where(self, rows: Ints, condition: Callable[[Traits], object]) -> Ints:
         return self.grouped(rows, lambda traits: bool(condition(traits))).get(True, NO_ROWS)
+
+    def mask(self, condition: Callable[[Traits], object]) -> Mask:
+        """For each row, whether its bug meets the condition."""
+        return np.array([bool(condition(traits)) for traits in self.traits], bool)[self.sort]
 
     def traits_of(self, rows: Ints) -> list[Traits]:
         """Each combination once."""
@@ -174,6 +183,10 @@ def as_time(time: datetime) -> np.datetime64:
 
 def as_datetime(time: np.datetime64) -> Any:
     return _in_utc(time.item())
+
+
+def as_datetimes(times: Times) -> list[Any]:
+    return list(map(_in_utc, times.tolist()))
 
 
 def _in_utc(naive: Any) -> Any:

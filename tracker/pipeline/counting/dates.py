@@ -20,13 +20,15 @@ DATES = ("start", "planned", "shipped")
 class ReleaseDates:
     """`begun` is the first day on which a version of it was started or published.
 
-    `released` says that users have it, even where the day is not known.
+    `released` says that users have it, even where the day is not known. `closed` says that its
+    tracker expects no more work on it.
     """
 
     begun: date | None = None
     planned: date | None = None
     shipped: date | None = None
     released: bool = False
+    closed: bool = False
 
 
 NO_DATES = ReleaseDates()
@@ -133,4 +135,5 @@ def _joined(versions: Sequence[Version], names: ReleaseNames) -> ReleaseDates:
         # Where the first has no date, a patch's would turn field failures into test ones.
         shipped=min(one.shipped for one in out if one.shipped) if out and out[0].shipped else None,
         released=bool(out),
+        closed=any(one.closed for one in finals) and all(one.closed for one in finals),
     )

@@ -11,13 +11,18 @@ from tracker.sources.records import Version
 
 _PLACEHOLDERS = {"unspecified", "unknown", "other", "none", "na", "---"}
 _NEW_SCHEME = 10
+_MAJORS_SKIPPED = 2
 _BUILDS = "nightly|canary|snapshot|devel|dev"
-_STAGES = "alpha|beta|rc|cr|prerelease|preview|pre|milestone|ea|next|release.candidate"
+_STAGES = "alpha|beta|rc|cr|prerelease|preview|pre|milestone|ea|next|release.candidate|build|bld"
 # A lone letter needs its number: 1.0.2b is a patch, and 1.0b2 a beta.
 _PRERELEASE = re.compile(
     rf"(.*?\d(?:|.*?(?=[-._ +~(])))[-._ +~(]*"
     rf"(?:(?:{_BUILDS}|{_STAGES})(?![a-z])|[abm][-. ]?\d+(?![a-z\d]))",
     re.IGNORECASE,
+)
+# What follows a version to name one build of it: 2.0.0+5, 2.0 (4711), 2.0-14-g1a2b3c4.
+_BUILD_NUMBER = re.compile(
+    r"(?<=\d)(\+[\w.-]+| *\(\d[\w.]*\)| *#\d+|(-\d+)?-g[\da-f]{7,}|[-_ ]r\d{3,})$", re.IGNORECASE
 )
 _BUILD = re.compile(rf"(?<![a-z])({_BUILDS})(?![a-z])", re.IGNORECASE)
 
@@ -53,6 +58,18 @@ def is_older_line(name: str, other: str) -> bool:
     return len(ours) > 1 and len(theirs) > 1 and ours < theirs and theirs[0] - ours[0] < _NEW_SCHEME
 
 
+def is_far_ahead(name: str, others: Iterable[str]) -> bool:
+    """Whether its major number is well beyond those of all the others, as 20.0 is beside 2.0."""
+    majors = [numbers[0] for other in others if (numbers := version_order(other)[1])]
+    return bool(majors) and version_order(name)[1][:1] > [max(majors) + _MAJORS_SKIPPED]
+
+
+def extends(name: str, other: str) -> bool:
+    """Whether its number goes on from the other's, as 2.0.0.4711 and 2.0.1 do from 2.0."""
+    ours, theirs = version_order(name)[1], version_order(other)[1]
+    return bool(theirs) and ours[: len(theirs)] == theirs
+
+
 def spelling_key(name: str) -> str:
     """One spelling for `v2.0.0` and `2.0`."""
     parts = re.sub(r"^v(?=\d)", "", name.strip().casefold()).split(".")
@@ -64,6 +81,11 @@ def spelling_key(name: str) -> str:
 def _without_stage(version: str) -> str:
     match = _PRERELEASE.match(version[:MAX_NAME_LENGTH])
     return match[1] if match else version
+
+
+def _without_build(version: str) -> str:
+    is_dotted = "." in version and len(version) <= MAX_NAME_LENGTH
+    return _BUILD_NUMBER.sub("", version) if is_dotted else version
 
 
 class ReleaseNames:
@@ -83,7 +105,10 @@ class ReleaseNames:
     ) -> None:
         self._group = re.compile(rules.group_pattern) if rules.group_pattern else None
         self._listed = [release.name for release in rules.releases]
-        self._whole = {*whole, *(name for name in self._listed if _without_stage(name) != name)}
+        self._whole = {
+            *whole,
+            *(name for name in self._listed if _without_stage(_without_build(name)) != name),
+        }
         own = [name for name in stored if self._folded(name) == name]
         tagged = sorted({one.name for one in versions if not one.milestone}, key=self._finals_first)
         named = [*tagged, *sorted(reported, key=self._finals_first)]
@@ -98,7 +123,8 @@ class ReleaseNames:
         self.release_of = lru_cache(maxsize=None)(self._release_of)
 
     def is_prerelease(self, version: str) -> bool:
-        return not self._as_whole(version) and _without_stage(version) != version
+        bare = _without_build(version)
+        return not self._as_whole(version) and _without_stage(bare) != bare
 
     def is_build(self, version: str) -> bool:
         """A nightly or canary build, which says nothing of when testing began."""
@@ -119,7 +145,7 @@ class ReleaseNames:
     def _folded(self, version: str) -> str:
         if whole := self._as_whole(version):
             return whole
-        final = _without_stage(version)
+        final = _without_stage(_without_build(version))
         if self._group:
             final = found(self._group, final) or found(self._group, version) or ""
         return final.strip()

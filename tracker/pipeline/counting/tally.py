@@ -1,18 +1,19 @@
 """From bugs to weekly counts. Each bug is counted in one release, or left out with a reason."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cache, cached_property
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.gate.facts import Backlog, Influx
+from tracker.gate.facts import Backlog, Influx, Why
 from tracker.growth.series import Floats, Ints
-from tracker.pipeline.counting.backlog import Backlogs
+from tracker.pipeline.counting.backlog import Affected, Backlogs, ByAffected, Order
 from tracker.pipeline.counting.bug_table import (
     NO_ROWS,
     BugTable,
@@ -25,6 +26,7 @@ from tracker.pipeline.counting.bug_table import (
 )
 from tracker.pipeline.counting.dates import NO_DATES, release_dates
 from tracker.pipeline.counting.names import ReleaseNames, is_lower, version_order
+from tracker.pipeline.counting.severity import Scale
 from tracker.pipeline.counting.starts import Start, StartBasis, derived_start, first_cluster
 from tracker.pipeline.counting.triage import NO_BUGS, Reason, Triage
 from tracker.pipeline.counting.uncounted import Arrivals
@@ -33,6 +35,13 @@ from tracker.sources.records import Bug, Version
 from tracker.sources.table.limits import MAX_WEEKS
 
 ONLY_RELEASE = "all"
+
+
+class Before(NamedTuple):
+    """The stored bugs, which are a table's first rows: their traits' places, and their renewals."""
+
+    sort: Ints = NO_ROWS
+    renewed_at: Times = np.empty(0, "M8[us]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +55,9 @@ class KnownBugs:
     exported_until: Mapping[str, datetime] = field(default_factory=dict)
     starts: Mapping[str, Start] = field(default_factory=dict)
     counted: Mapping[str, str] = field(default_factory=dict)
+    before: Before = field(default_factory=Before)
+    # The kind of tracker that they were synced from; None for exports.
+    tracker: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,10 +80,16 @@ class CountedRelease:
 
 @dataclass
 class Tally:
-    """`releases` are in order. They and `reasons` share out the rows of `bugs` between them."""
+    """`releases` are in order. They and `reasons` share out the rows of `bugs` between them.
+
+    `bugs` are open or closed as the rules have it, and `as_reported` as their source has.
+    """
 
     names: ReleaseNames
+    triage: Triage
+    scale: Scale
     bugs: BugTable
+    as_reported: BugTable
     # The day of each bug's creation, in the project's zone.
     days: Times
     releases: dict[str, CountedRelease] = field(default_factory=dict)
@@ -82,7 +100,17 @@ class Tally:
     is_one_release: bool = False
     backlogs: dict[str, Backlog | None] = field(default_factory=dict)
     unclosed: Backlogs = field(init=False)
-    grades_in_use: Collection[str] = ()
+    order: Order = field(init=False)
+    # The bugs that are not open in `bugs` and yet may be, and the unknown words that closed some.
+    unseen: dict[Why, Ints] = field(default_factory=dict)
+    unknown_states: list[str] = field(default_factory=list)
+    # When each bug was last seen to be reopened, or raised to severe.
+    renewed_at: Times = field(init=False)
+    # By release, its bugs that came after its end, and those of one that has not started yet.
+    after_end: dict[str, int] = field(default_factory=dict)
+    hidden: dict[str, int] = field(default_factory=dict)
+    arrivals: Arrivals = field(init=False)
+    releases_named: Callable[[Traits], frozenset[str]] = field(init=False)
     influxes: dict[str, Influx | None] = field(default_factory=dict)
 
     @cached_property
@@ -98,8 +126,11 @@ class Tally:
     def left_out(self) -> dict[str, Reason]:
         return {key: reason for reason, rows in self.reasons.items() for key in self.bugs.id[rows]}
 
-    def open_bugs(self, release: str) -> dict[str, Ints]:
-        return self.unclosed.members(release, list(self.releases))
+    @cached_property
+    def real(self) -> Ints:
+        """The rows that are bugs, counted or not. A severity that is not counted is still one."""
+        uncounted = (rows for why, rows in self.reasons.items() if why not in NO_BUGS)
+        return joined([self.counted_rows, *uncounted])
 
     def leave_out(self, rows: Ints, reason: Reason) -> None:
         if len(rows):
@@ -115,12 +146,20 @@ class _Count:
         self.knowledge, self.rules, self.zone = knowledge, rules, rules.zone
         self.triage = Triage(rules)
         given = knowledge.bugs
-        self.bugs = bugs = given if isinstance(given, BugTable) else BugTable.of(given.values())
+        given = given if isinstance(given, BugTable) else BugTable.of(given.values())
+        self.bugs = bugs = replace(given, traits=[*map(self.triage.with_state, given.traits)])
         self.days = local_days(bugs.created_at, self.zone)
         reported = {one for bug in bugs.traits_of(bugs.rows) for one in self.triage.versions(bug)}
         self.names = ReleaseNames(rules, knowledge.versions, knowledge.starts, reported=reported)
         versions = reported | {one.name for one in knowledge.versions}
-        self.tally = Tally(self.names, bugs, self.days, versions=versions)
+        scale = Scale(
+            [*filter(self.triage.is_bug, bugs.traits_of(bugs.rows))],
+            rules.severe,
+            is_redmine=knowledge.tracker == "redmine",
+        )
+        self.tally = Tally(
+            self.names, self.triage, scale, bugs, given, self.days, versions=versions
+        )
         # An export that knows of no versions, in a project that does not either, is one release.
         self.tally.is_one_release = bool(knowledge.exported_until) and not (
             self.tally.versions
@@ -137,7 +176,7 @@ class _Count:
             if release.start and self._is_plausible(release.start)
         }
         self.members: dict[str, Ints] = defaultdict(lambda: NO_ROWS)
-        self._affected = cache(self._releases_named)
+        self._affected = self.tally.releases_named = cache(self._releases_named)
 
     def run(self) -> Tally:
         unversioned = self._assign_by_version()
@@ -155,9 +194,10 @@ class _Count:
                 self.tally.leave_out(self.members[name], Reason.NO_RELEASE)
             else:
                 self._count(name)
+        self._look_for_unseen()
         backlogs = self.tally.unclosed = self._backlogs()
-        self.tally.backlogs = backlogs.of_each(list(self.tally.releases))
-        self.tally.grades_in_use = backlogs.grades_in_use
+        self.tally.backlogs = {name: backlogs.of(name) for name in self.tally.releases}
+        self.tally.renewed_at = self._renewals()
         self._look_for_influxes()
         return self.tally
 
@@ -295,6 +335,10 @@ class _Count:
             late |= days > (end - start).days
         self.tally.leave_out(rows[early], Reason.BEFORE_START)
         self.tally.leave_out(rows[late & ~early], Reason.AFTER_END)
+        if end:
+            self.tally.after_end[name] = int((days > (end - start).days).sum())
+        if len(rows) and start > self._day(until):
+            self.tally.hidden[name] = len(rows)
         rows, days = rows[~(early | late)], days[~(early | late)]
         # Whole hours, so that a repeated sync changes nothing; but each bug needs its day.
         hours = max(whole_hours(start, until, self.zone), 24 * int(days.max(initial=-1)) + 1)
@@ -329,7 +373,7 @@ class _Count:
     def _look_for_influxes(self) -> None:
         fates = [(None, self.tally.counted_rows), *self.tally.reasons.items()]
         wanted = {fate: self.bugs.where(rows, self._is_wanted) for fate, rows in fates}
-        arrivals = Arrivals(self.bugs, wanted)
+        arrivals = self.tally.arrivals = Arrivals(self.bugs, wanted)
         for name, release in self.tally.releases.items():
             if len(release.days):
                 # By then it had had three in four of its bugs.
@@ -340,22 +384,72 @@ class _Count:
     def _is_wanted(self, bug: Traits) -> bool:
         return not (self.ignored and (named := self._affected(bug)) and named <= self.ignored)
 
-    def _backlogs(self) -> Backlogs:
-        """A severity that is not counted is still a bug."""
-        uncounted = (rows for why, rows in self.tally.reasons.items() if why not in NO_BUGS)
-        real = {frozenset([name]): one.rows for name, one in self.tally.releases.items()}
-        real[frozenset()] = joined(uncounted)
-        unclosed = defaultdict(list)
-        for counted_in, rows in real.items():
-            not_shut = self.bugs.where(rows, lambda bug: bug.is_open is not False)
-            for named, alike in self.bugs.grouped(not_shut, self._affected).items():
-                unclosed[named or counted_in].append(alike)
-        return Backlogs(
-            self.bugs,
-            joined(real.values()),
-            {affected: joined(parts) for affected, parts in unclosed.items()},
-            self.rules.max_open or (),
+    def _look_for_unseen(self) -> None:
+        bugs, triage = self.bugs, self.triage
+
+        def would_be_real(bug: Traits) -> bool:
+            return triage.objection(bug._replace(deleted=False, is_open=True)) not in NO_BUGS
+
+        def unknown_state(bug: Traits) -> str | None:
+            # A tracker says itself which of its states are closed.
+            text = None if self.knowledge.tracker or bug.deleted else triage.unknown_state(bug)
+            return text if text and would_be_real(bug) else None
+
+        vanished = bugs.mask(lambda bug: bug.deleted and bug.is_open and would_be_real(bug))
+        unclear = np.flatnonzero(bugs.mask(unknown_state))
+        self.tally.unseen = {Why.VANISHED: np.flatnonzero(vanished), Why.UNKNOWN_STATE: unclear}
+        self.tally.unknown_states = sorted(
+            {*filter(None, map(unknown_state, bugs.traits_of(unclear)))}
         )
+
+    def _renewals(self) -> Times:
+        def is_pressing(bug: Traits) -> bool:
+            is_real = bool(bug.is_open) and self.triage.objection(bug) not in NO_BUGS
+            return is_real and self.tally.scale.is_severe(bug)
+
+        sort, stored = self.knowledge.before
+        pressing = np.array([*map(is_pressing, self.bugs.traits)], bool)
+        times = np.full(len(self.bugs), "NaT", "M8[us]")
+        is_renewed = pressing[self.bugs.sort[: len(sort)]] & ~pressing[sort]
+        times[: len(sort)] = np.where(is_renewed, as_time(self.knowledge.until), stored)
+        return times
+
+    def _backlogs(self) -> Backlogs:
+        tally, bugs = self.tally, self.bugs
+        order = tally.order = self._order_of_backlogs()
+        names = [*tally.releases]
+        counted_in = np.full(len(bugs), -1)
+        for place, release in enumerate(tally.releases.values()):
+            counted_in[release.rows] = place
+
+        def by_affected(rows: Ints) -> ByAffected:
+            groups = bugs.grouped(rows, self._affected)
+            unnamed = groups.pop(frozenset(), NO_ROWS)
+            found = {Affected(named): alike for named, alike in groups.items()}
+            for place in np.unique(counted_in[unnamed]).tolist():
+                dated = Affected(frozenset([names[place]] if place >= 0 else []), by_date=True)
+                found[dated] = unnamed[counted_in[unnamed] == place]
+            return found
+
+        return Backlogs(
+            bugs,
+            tally.real,
+            by_affected(bugs.where(tally.real, lambda bug: bug.is_open is not False)),
+            {why: by_affected(rows) for why, rows in tally.unseen.items()},
+            order,
+            tally.scale,
+            list(self.rules.max_open or ()),
+        )
+
+    def _order_of_backlogs(self) -> Order:
+        dates, releases = self.dates, self.tally.releases
+        out = {name for name, one in dates.items() if one.released}
+        planned = {name for name, one in dates.items() if one.planned} - out
+        highest = max(out, key=version_order, default=None)
+        coming = {name for name in {*releases, *dates} if highest and is_lower(highest, name)}
+        firm = {name for name, one in releases.items() if one.basis is not StartBasis.FIRST_BUG}
+        places = {name: place for place, name in enumerate(releases)}
+        return Order(places, planned | coming, out | planned | firm)
 
 
 def _days_since(start: date, days: Times) -> Ints:

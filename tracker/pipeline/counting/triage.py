@@ -14,6 +14,7 @@ from tracker.sources.vocabulary import (
     ENHANCEMENT,
     is_bug_label,
     label_value,
+    says_open,
     stock_dismissal,
     stock_severity,
     stock_type,
@@ -33,6 +34,10 @@ class Reason(StrEnum):
     AFTER_END = "after the end"
 
 
+_OUTCOME_SCOPES = frozenset(
+    {"resolution", "resolved", "res", "r", "status", "state", "s", "closed", "close", "reason"}
+    | {"triage", "reviewed", "review", "workflow", "outcome", "type", "kind", "issue", "bug", "t"}
+)
 _USUAL_TYPES = frozenset({"bug", "defect"})
 NO_BUGS = (Reason.DELETED, Reason.NOT_A_BUG, Reason.DUPLICATE, Reason.INVALID)
 
@@ -42,11 +47,22 @@ def _words(texts: Iterable[str | None]) -> frozenset[str]:
 
 
 @lru_cache(maxsize=4096)
+def _label_outcomes(labels: tuple[str, ...]) -> frozenset[str]:
+    """The words of those labels that may be a resolution, which `area/duplicates` is not."""
+    values = [label_value(label) for label in labels if _may_be_outcome(label)]
+    return _words([*labels, *values, *map(stock_dismissal, values)])
+
+
+def _may_be_outcome(label: str) -> bool:
+    scope = label.rpartition(label_value(label) or label)[0]
+    return not (parts := re.findall(r"[^\W\d_]+", scope)) or word(parts[-1]) in _OUTCOME_SCOPES
+
+
+@lru_cache(maxsize=4096)
 def _label_words(labels: tuple[str, ...]) -> frozenset[str]:
     """Each label, its value where it has a scope, as in `kind/bug`, and our word for that."""
-    values = list(map(label_value, labels))
     bug = BUG if any(map(is_bug_label, labels)) else None
-    return _words([*labels, *values, *map(stock_dismissal, values), bug])
+    return _words([*labels, *map(label_value, labels), bug])
 
 
 @lru_cache(maxsize=4096)
@@ -60,6 +76,10 @@ def grades(bug: Traits) -> frozenset[str]:
     return labels | _words((bug.severity, stock_severity(bug.severity))) if bug.severity else labels
 
 
+def _deciding_word(bug: Traits) -> str | None:
+    return bug.status or bug.resolution
+
+
 class Triage:
     def __init__(self, rules: Rules) -> None:
         self._types = _words(rules.bug_types)
@@ -67,16 +87,19 @@ class Triage:
         self._severities = None if rules.severities is None else _words(rules.severities)
         self._duplicate = _words(rules.duplicate_resolutions)
         self._invalid = _words(rules.invalid_resolutions)
+        self._stated = dict.fromkeys(_words(rules.closed_states), False)
+        self._stated |= dict.fromkeys(_words(rules.open_states), True)
         self._in_label = re.compile(rules.version_pattern) if rules.version_pattern else None
 
     def objection(self, bug: Traits) -> Reason | None:
         """Why the record is no failure, whatever its release."""
         if bug.deleted:
             return Reason.DELETED
-        labels = _label_words(bug.labels)
-        if not self._is_bug(bug, labels):
+        if not self.is_bug(bug):
             return Reason.NOT_A_BUG
-        marks = labels | _outcome_words(bug.resolution, bug.status)
+        marks = _outcome_words(bug.status)
+        if not bug.is_open:  # A reopened bug often keeps its old resolution, or its label.
+            marks |= _label_outcomes(bug.labels) | _outcome_words(bug.resolution)
         if marks & self._duplicate:
             return Reason.DUPLICATE
         if marks & self._invalid:
@@ -92,8 +115,22 @@ class Triage:
         labelled = (found(self._in_label, label) for label in bug.labels)
         return [*bug.versions, *filter(None, labelled)]
 
-    def _is_bug(self, bug: Traits, labels: frozenset[str]) -> bool:
-        stock = stock_type(bug.type)
+    def with_state(self, bug: Traits) -> Traits:
+        """The bug, open or closed as the rules' own words for its state say."""
+        stated = self._stated.get(word(bug.status))
+        if stated is not True and bug.is_open is not True:
+            stated = self._stated.get(word(bug.resolution), stated)
+        return bug if stated is None or bug.deleted else bug._replace(is_open=stated)
+
+    def unknown_state(self, bug: Traits) -> str | None:
+        """The word by which an exported bug was taken to be closed, if nobody vouches for it."""
+        if bug.is_open is not False or bug.categorised or not (text := _deciding_word(bug)):
+            return None
+        vouched = word(text) in self._stated or word(text) in self._duplicate | self._invalid
+        return None if vouched or says_open(text) is not None else text
+
+    def is_bug(self, bug: Traits) -> bool:
+        stock, labels = stock_type(bug.type), _label_words(bug.labels)
         if stock == PULL_REQUEST or stock_severity(bug.severity) == ENHANCEMENT:
             return False
         if bug.type is None or word(bug.type) in self._types or labels & self._labels:

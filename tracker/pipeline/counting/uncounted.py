@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from copy import copy
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -20,7 +21,7 @@ from tracker.pipeline.counting.bug_table import (
     joined,
 )
 from tracker.pipeline.counting.names import word
-from tracker.pipeline.counting.triage import Reason, grades
+from tracker.pipeline.counting.triage import NO_BUGS, Reason, grades
 from tracker.sources.records import PULL_REQUEST
 from tracker.sources.vocabulary import is_other_work, stock_type
 
@@ -36,11 +37,14 @@ class Arrivals:
 
     def __init__(self, bugs: BugTable, rows: Mapping[Reason | None, Ints]) -> None:
         """`rows` are by the reason for which they are left out; None for the counted ones."""
-        kinds = defaultdict(list)
+        kinds, self._no_bugs = defaultdict(list), set[str]()
         for reason in filter(None, rows):
             for names, alike in bugs.grouped(rows[reason], partial(_kinds_of, reason)).items():
                 for kind in names:
                     kinds[kind].append(alike)
+                self._no_bugs.update(names if reason in NO_BUGS else ())
+        real = joined(some for reason, some in rows.items() if reason not in NO_BUGS)
+        self._real = np.sort(bugs.created_at[real])
         self._counted = np.sort(bugs.created_at[rows[None]])
         self._kinds = {
             kind: np.sort(bugs.created_at[joined(parts)])
@@ -49,6 +53,15 @@ class Arrivals:
         }
         times = bugs.created_at[joined(rows.values())]
         self._oldest = as_datetime(times.min()) if len(times) else None
+
+    def of_product(self, until: datetime) -> Influx | None:
+        """As `influx`, against all real bugs whatever their release, and against any recent time."""
+        product = copy(self)
+        product._counted = self._real
+        product._kinds = {kind: self._kinds[kind] for kind in self._no_bugs & self._kinds.keys()}
+        turns = (until - window for window in _WINDOWS)
+        found = (product.influx(turn, until) for turn in turns if turn > (self._oldest or until))
+        return next(filter(None, found), None)
 
     def influx(self, busy_until: datetime, until: datetime) -> Influx | None:
         """The kind that outnumbers the counted bugs, and was far rarer while a release was busy."""

@@ -8,12 +8,15 @@ from statistics import median
 import numpy as np
 
 from tracker.config.rules import Rules
+from tracker.gate.criteria.unseen import CURES, described
+from tracker.gate.facts import Bugs, Unseen, Why
 from tracker.names import ANY
 from tracker.pipeline.counting.bug_table import BugTable, as_datetime
 from tracker.pipeline.counting.names import version_order, word
 from tracker.pipeline.counting.starts import FIRST_BUGS, FIRST_BUGS_SPAN
 from tracker.pipeline.counting.tally import ONLY_RELEASE, KnownBugs, Tally
 from tracker.pipeline.counting.triage import Reason
+from tracker.store.notices import Notice, Topic
 
 # A day is taken for a migration from this many bugs, and this many times a usual busy day.
 _BULK_DAY = 50
@@ -41,6 +44,7 @@ def count_warnings(knowledge: KnownBugs, tally: Tally, rules: Rules) -> list[str
         *_thin_patches(tally, rules),
         *_resolved_too_soon(tally.bugs),
         *_unused_limits(tally, rules),
+        *_unseen(tally),
     ]
 
 
@@ -71,9 +75,10 @@ def _left_out(knowledge: KnownBugs, tally: Tally) -> Iterator[str]:
         )
     for reason, remedy in _REMEDIES.items():
         if 2 * reasons[reason] > failures:
-            yield (
+            yield Notice(
                 f"Most bugs are left out of the counts ({reasons[reason]:,} of {failures:,}: "
-                f"{reason}). {remedy}"
+                f"{reason}). {remedy}",
+                Topic.COUNTS,
             )
 
 
@@ -85,18 +90,21 @@ def _bulk_days(tally: Tally) -> Iterator[str]:
     usual = median(ranked[1:] or [1])
     for day, count in sorted(days.most_common(3)):
         if count >= max(_BULK_DAY, _BULK_FACTOR * usual):
-            yield (
+            yield Notice(
                 f"{count:,} bugs were created on {day}, as by a migration. If that is not when "
-                "they were found, let the releases concerned start after that day, or ignore them."
+                "they were found, let the releases concerned start after that day, or ignore them.",
+                Topic.BULK_DAY,
+                day.isoformat(),
             )
 
 
 def _unstarted(tally: Tally) -> Iterator[str]:
     if names := tally.unstarted:
-        yield (
+        yield Notice(
             f"These versions have no start date, nor {FIRST_BUGS} bugs within "
             f"{FIRST_BUGS_SPAN.days} days, so their bugs are left out: {_last_few(names)}. "
-            "Give them a start, or group them with group_pattern."
+            "Give them a start, or group them with group_pattern.",
+            Topic.HOUSEKEEPING,
         )
 
 
@@ -105,9 +113,11 @@ def _uncovered(knowledge: KnownBugs, tally: Tally) -> Iterator[str]:
         return
     first = as_datetime(tally.bugs.created_at.min()).date()
     if early := [name for name, one in tally.releases.items() if one.start < first - _UNCOVERED]:
-        yield (
+        yield Notice(
             f"The oldest record is of {first}, long after release {early[-1]} started. If older "
-            "bugs are missing, its first weeks are counted as zero wrongly."
+            "bugs are missing, its first weeks are counted as zero wrongly.",
+            Topic.RELEASE,
+            early[-1],
         )
 
 
@@ -115,19 +125,21 @@ def _thin_patches(tally: Tally, rules: Rules) -> Iterator[str]:
     thin = [name for name, one in tally.releases.items() if len(one.days) < _THIN]
     patches = [name for name in [*tally.unstarted, *thin] if any(version_order(name)[1][2:])]
     if len(patches) >= _THIN_PATCHES and not rules.group_pattern:
-        yield (
+        yield Notice(
             f"Patch releases with few bugs make thin series: {_last_few(patches)}. To count each "
             "with its minor version, add this line to the project's config: "
-            r"group_pattern = '\d+\.\d+'"
+            r"group_pattern = '\d+\.\d+'",
+            Topic.HOUSEKEEPING,
         )
 
 
 def _resolved_too_soon(bugs: BugTable) -> Iterator[str]:
     rows = np.flatnonzero(bugs.resolved_at < bugs.created_at)
     if keys := sorted(bugs.key[bugs.where(rows, lambda bug: not bug.deleted)]):
-        yield (
+        yield Notice(
             f"These were resolved before they were created: {_last_few(keys)}. "
-            "They count as closed on the day of their creation."
+            "They count as closed on the day of their creation.",
+            Topic.HOUSEKEEPING,
         )
 
 
@@ -137,9 +149,19 @@ def _unused_limits(tally: Tally, rules: Rules) -> Iterator[str]:
     if (
         keys
         and len(tally.counted_rows)
-        and not any(word(key) in tally.grades_in_use for key in keys)
+        and not any(word(key) in tally.scale.in_use for key in keys)
     ):
         yield (
             f"max_open limits {', '.join(keys)}, but no bug has ever had such a severity or label. "
             "Check that these are your tracker's words."
         )
+
+
+def _unseen(tally: Tally) -> Iterator[str]:
+    """Where one of these could change a verdict, the verdict names it."""
+    for why, rows in tally.unseen.items():
+        if len(rows):
+            words = tally.unknown_states if why is Why.UNKNOWN_STATE else ()
+            bugs = Bugs(len(rows), sorted(tally.bugs.key[rows]))
+            text = f"{described(Unseen(why, {}, words), bugs)}. {CURES[why]}"
+            yield Notice(text, Topic.HOUSEKEEPING)

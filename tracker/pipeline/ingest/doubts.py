@@ -1,7 +1,4 @@
-"""What a sync has learned that may keep bugs from the counts, in plain sentences.
-
-A doubt that must outlast its sync is recognised by its words among the stored ones.
-"""
+"""What a sync has learned that may keep bugs from the counts, in plain sentences."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,14 +9,18 @@ from tracker.pipeline.counting.bug_table import BugTable, as_datetime
 from tracker.pipeline.counting.names import ReleaseNames
 from tracker.pipeline.counting.triage import Triage
 from tracker.sources.records import Remarks
+from tracker.store.notices import Notice, Topic, stored_notices
 from tracker.store.tables.projects import Project
 
 # So few deletions are ordinary in a project of any size, unless they are all that it has.
 ORDINARY_LOSS = 5
 
-_CLOSED = "Nobody can report bugs"
-_REOPENED = "Nobody could report bugs"
 _LONGEST_PROBATION = timedelta(weeks=8)
+
+
+def standing(stored: Project) -> list[Notice]:
+    """The doubts that the last sync left."""
+    return stored_notices(stored.source_doubts, stored.source_doubt_kinds)
 
 
 def open_until(remarks: Remarks, bugs: BugTable, now: datetime) -> datetime:
@@ -32,19 +33,22 @@ def open_until(remarks: Remarks, bugs: BugTable, now: datetime) -> datetime:
 def of_closing(remarks: Remarks, stored: Project, until: datetime) -> Iterator[str]:
     """Once a project reopens, its closed weeks are zeros. New weeks must bear them out."""
     if remarks.closed:
-        yield (
-            f"{_CLOSED}, since {remarks.closed}. The counts stop on {until:%Y-%m-%d}. "
-            "Reopen it, or set the source's project to where bugs are reported now."
+        yield Notice(
+            f"Nobody can report bugs, since {remarks.closed}. The counts stop on {until:%Y-%m-%d}. "
+            "Reopen it, or set the source's project to where bugs are reported now.",
+            Topic.PROJECT_CLOSED,
         )
         return
-    for doubt in stored.source_doubts or ():
-        if doubt.startswith(_CLOSED) and (stop := stored.synced_until):
+    for doubt in standing(stored):
+        if doubt.topic is Topic.PROJECT_CLOSED and (stop := stored.synced_until):
             end = until + min(until - stop, _LONGEST_PROBATION)
-            yield (
-                f"{_REOPENED} for a time after {stop:%Y-%m-%d}, while the project was closed. "
-                f"That leaves its counts in doubt until {end:%Y-%m-%d}."
+            yield Notice(
+                f"Nobody could report bugs for a time after {stop:%Y-%m-%d}, while the project was closed. "
+                f"That leaves its counts in doubt until {end:%Y-%m-%d}.",
+                Topic.PROJECT_REOPENED,
+                f"{end:%Y-%m-%d}",
             )
-        elif doubt.startswith(_REOPENED) and doubt.split()[-1] > f"{until:%Y-%m-%d}.":
+        elif doubt.topic is Topic.PROJECT_REOPENED and str(doubt.subject) > f"{until:%Y-%m-%d}":
             yield doubt
 
 
@@ -75,11 +79,14 @@ def of_emptied_releases(
         ).items():
             for version in versions:
                 named[names.release_of(version)] += len(rows)
+    doubted = {one.subject for one in standing(stored) if one.topic is Topic.EMPTIED_RELEASE}
     for name in listed:
-        doubt = (
+        doubt = Notice(
             f"No bug names release {name!r} any more. If its version was renamed, give its dates "
             "to the new name, and set ignore for the old one, or use `tracker releases remove`. "
-            "Then sync again."
+            "Then sync again.",
+            Topic.EMPTIED_RELEASE,
+            name,
         )
-        if not has[name] and (had[name] > ORDINARY_LOSS or doubt in (stored.source_doubts or ())):
+        if not has[name] and (had[name] > ORDINARY_LOSS or name in doubted):
             yield doubt

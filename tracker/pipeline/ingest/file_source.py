@@ -107,6 +107,7 @@ def read_files(
         date_order=source.date_order,
         encoding=source.encoding,
         columns=source.columns,
+        titles=options.titles,
     )
     paths = _matching(source.path, settings.origin.path)
     digest, stored = _digest(paths, how), stored_project(database, name)

@@ -6,7 +6,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from tracker import clock
 from tracker.config.rules import StatedRules
@@ -14,11 +13,12 @@ from tracker.errors import InputError
 from tracker.names import check_name
 from tracker.pipeline.configuration import checked_rules
 from tracker.pipeline.counting.bug_list import BugList
-from tracker.pipeline.in_force import RulesError, record_refusal, zone_in_force
+from tracker.pipeline.in_force import RulesError, record_refusal, rule_in_force, zone_in_force
 from tracker.pipeline.ingest.merging import CountsMerge
-from tracker.pipeline.project import FILE_SOURCE, reading
+from tracker.pipeline.project import FILE_SOURCE, fields_read, reading
 from tracker.pipeline.update import Outcome, Update, updating
 from tracker.sources.records import MADE_UP_ID, BugExport, CountsFile, ReleaseCounts, VersionList
+from tracker.sources.table.options import ReadOptions
 from tracker.store.database import Database
 from tracker.store.queries.rules import stored_rules
 
@@ -196,6 +196,8 @@ def add_exports(
 ) -> None:
     row, bugs = update.projects[name].row, update.bugs(name)
     row.source, row.source_doubts, row.files_digest = FILE_SOURCE, None, None
+    row.source_doubt_kinds = None
+    row.fields_read = fields_read(titles=update.projects[name].rules.titles)
     row.source_warnings = [warning for export in exports for warning in export.warnings]
     for export in sorted(exports, key=lambda export: export.known_until):
         row.source_warnings = [
@@ -237,14 +239,17 @@ def _gap_before(export: BugExport, bugs: BugList) -> list[str]:
     ]
 
 
-def zone_of_file(
-    db: str, stated: StatedRules, destination: Destination, named: str | None
-) -> ZoneInfo:
-    """The zone of a file's unmarked times: the one named, or else the project's."""
-    if named:
-        return checked_rules({"timezone": named}, "the options").zone
+def options_of_project(
+    db: str, stated: StatedRules, destination: Destination, options: ReadOptions, zone: str | None
+) -> ReadOptions:
+    """The options with what the project's rules add: titles, and its zone unless one is named."""
     name, stored = destination.project_name, None
-    # A database that is missing or old holds no zone yet; one that is unusable is refused later.
+    # A database that is missing or old holds no rules yet; one that is unusable is refused later.
     with suppress(InputError), reading(db) as session:
         stored = stored_rules(session.connection(), [name]).get(name)
-    return zone_in_force(stored, stated.get(name))
+    named = zone and checked_rules({"timezone": zone}, "the options").zone
+    return replace(
+        options,
+        timezone=named or zone_in_force(stored, stated.get(name)),
+        titles=rule_in_force(stored, stated.get(name), "titles"),
+    )

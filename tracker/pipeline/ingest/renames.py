@@ -19,7 +19,7 @@ def is_behind(tracker: Source, unread: Collection[Bug], vanished: Collection[str
     `vanished` are the versions that the tracker has stopped listing. Any other name is checked on
     a few bugs that bear it, which also shows a login that has lost sight of them.
     """
-    if any(version in vanished for bug in unread for version in bug.versions):
+    if any(version in vanished for bug in unread for version in (*bug.versions, *bug.fix_versions)):
         return True
     sample = _sample(unread)
     present = {bug.id: _names(bug) for bug in tracker.recheck(sample)}
@@ -46,5 +46,6 @@ def _names(bug: Bug) -> set[tuple[str, str | None]]:
     return {
         *((field, getattr(bug, field)) for field in ("type", "severity", "status", "resolution")),
         *(("version", version) for version in bug.versions),
+        *(("fix version", version) for version in bug.fix_versions),
         *(("label", label) for label in bug.labels),
     }

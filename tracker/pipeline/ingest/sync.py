@@ -19,10 +19,12 @@ from tracker.pipeline.counting.bug_list import BugList
 from tracker.pipeline.counting.dates import stored_form, stored_versions
 from tracker.pipeline.ingest import doubts
 from tracker.pipeline.ingest.renames import RECENT, is_behind
+from tracker.pipeline.project import FILE_SOURCE, fields_read
 from tracker.pipeline.update import Update
 from tracker.sources.records import Bug, Remarks, Source, Version
 from tracker.sources.trackers import open_source
 from tracker.store.database import Database
+from tracker.store.notices import kinds_of
 from tracker.store.tables.projects import Project
 
 # A tracker's clock has whole seconds and a little drift. Beyond this, the earlier clock is right.
@@ -35,6 +37,12 @@ _PROGRESS_STEP = 100
 class SyncOptions:
     full: bool = False
     accept_loss: bool = False
+    # The config only says where to read. Its rules are not stored.
+    keep_rules: bool = False
+    # Wait for another worker's sync of the project to end.
+    wait: bool = False
+    # Read titles and assignees too. The rules in force decide this.
+    titles: bool = False
     unless_done_since: datetime | None = None
     stop: Event | None = None
     # Called now and then with the number of records read so far.
@@ -59,6 +67,7 @@ class TrackerReading:
     gone: set[str]
     versions: list[Version]
     remarks: Remarks
+    titles: bool
 
     @property
     def records(self) -> int:
@@ -79,6 +88,9 @@ class TrackerReading:
             *doubts.of_emptied_releases(before, bugs, row, project.rules),
             *sorted(self.remarks.doubts),
         ]
+        row.source_doubt_kinds = kinds_of(row.source_doubts) or None
+        if self.full:
+            row.fields_read = fields_read(titles=self.titles)
         row.source, row.synced_until, row.files_digest = self.source, until, None
         row.source_warnings = sorted(self.remarks.warnings)
         row.source_versions = stored_form(self.versions)
@@ -88,6 +100,15 @@ class TrackerReading:
             row.last_full_sync_at = self.until
 
 
+def identity_of(source: SourceSettings) -> str:
+    """What a project's `source` column holds once it has been read from there."""
+    if source.kind == "file":
+        return FILE_SOURCE
+    return json.dumps(
+        [source.kind, source.address, source.project, source.version_field, source.severity_field]
+    )
+
+
 def read_tracker(
     database: Database | None,
     name: str,
@@ -95,19 +116,17 @@ def read_tracker(
     source: SourceSettings,
     options: SyncOptions,
 ) -> TrackerReading:
-    identity = json.dumps(
-        [source.kind, source.address, source.project, source.version_field, source.severity_field]
-    )
-    stored = stored_project(database, name)
+    identity, stored = identity_of(source), stored_project(database, name)
     # The ids and versions of another source mean nothing to this one.
     same = stored if stored and stored.source == identity else None
     earlier = stored_versions(same.source_versions) if same else []
     started = clock.now()
-    with open_source(source, stop=options.stop) as tracker:
+    has_fields = same and {*fields_read(titles=options.titles)} <= {*(same.fields_read or ())}
+    with open_source(source, stop=options.stop, titles=options.titles) as tracker:
         # Our own clock may have jumped. Time that has not passed for the tracker was not read.
         theirs = tracker.check_access()
         until = theirs if theirs and started > theirs + _CLOCK_SLACK else started
-        since = None if options.full else _resume_from(same, until, settings)
+        since = None if options.full or not has_fields else _resume_from(same, until, settings)
         versions = tracker.versions()
         if tracker.remarks.versions_cut:
             versions = [*_beyond_the_cap(earlier, versions), *versions]
@@ -130,7 +149,9 @@ def read_tracker(
                     bugs.update(_look_up(tracker, known, gone, max_loss))
                 gone -= bugs.keys()
                 refuse_mass_loss(known, gone | binned, max_loss)
-    return TrackerReading(identity, until, since is None, bugs, gone, versions, tracker.remarks)
+    return TrackerReading(
+        identity, until, since is None, bugs, gone, versions, tracker.remarks, options.titles
+    )
 
 
 def _beyond_the_cap(earlier: list[Version], listed: list[Version]) -> list[Version]:

@@ -1,17 +1,20 @@
 """Gathering a release's facts for the gate, and putting the gate's chances on its calendar."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from tracker.config.rules import Rules
 from tracker.gate.facts import Facts, Series
-from tracker.growth.forecast import Outlook
+from tracker.growth.forecast import Outlook, Stand
 from tracker.growth.forecast.gate import Wait
 from tracker.growth.forecast.timeline import exercised_weeks
 from tracker.growth.series import Floats
-from tracker.pipeline.refit.outlooks import dated_counts, project_outlooks
+from tracker.pipeline.refit.outlooks import dated_counts, outlooks_at, project_outlooks
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
 
 # A week that counts for less than this in the forecast was a pause.
@@ -19,24 +22,15 @@ _PAUSE = 0.5
 
 
 def facts_of(project: ProjectHistory, place: int, outlook: Outlook) -> Facts:
+    """A release's facts today, with its series and the forecast from the end of its data."""
     release = project.releases[place]
-    return Facts(
-        project.rules,
-        _series(project, place, outlook),
-        release.backlog,
-        release.influx,
-        project.source_doubts,
-        release.rules.silence_is_real,
-    )
-
-
-def _series(project: ProjectHistory, place: int, outlook: Outlook) -> Series:
-    release, unpaused = project.releases[place], None
-    if (paused := _pauses(release)).any():
+    known = project.facts.get(release.name) or Facts(project.rules)
+    paused, unpaused = _pauses(release), None
+    if paused.any():
         trusted = replace(release, rules=release.rules.model_copy(update={"silence_is_real": True}))
         releases = [*project.releases[:place], trusted]
         unpaused = project_outlooks(releases, project.rules, [place])[place]
-    return Series(
+    series = Series(
         release.weeks.failures,
         len(release.failures),
         outlook,
@@ -47,7 +41,32 @@ def _series(project: ProjectHistory, place: int, outlook: Outlook) -> Series:
         finished=release.finished,
         misdated=release.misdated,
         tentative=release.tentative,
+        after_end=release.after_end,
     )
+    return replace(
+        known, rules=project.rules, series=series, silence_is_real=release.rules.silence_is_real
+    )
+
+
+def series_after(
+    releases: Sequence[ReleaseHistory], rules: Rules, stands: Sequence[Stand]
+) -> Iterator[Series]:
+    """Each release's series as it was at the end of an earlier week."""
+    pauses = cache(lambda place: _pauses(releases[place]))
+    for (place, end, _), outlook in zip(stands, outlooks_at(releases, rules, stands), strict=True):
+        release, weeks = releases[place], int(end)
+        shipped = release.test_weeks if release.dates.shipped else None
+        # Each earlier release was the latest until the next one began.
+        after = next((one.start for one in releases[place + 1 :] if one.start), None)
+        then = release.date_after(weeks)
+        yield Series(
+            release.weeks.failures[:weeks],
+            weeks,
+            outlook,
+            pauses(place)[:weeks],
+            shipped_after=shipped if shipped is not None and shipped < weeks else None,
+            is_latest=not (after and then and after <= then),
+        )
 
 
 def _pauses(release: ReleaseHistory) -> np.ndarray:

@@ -31,11 +31,25 @@ def _day(day: date | None) -> int | None:
 def project_outlooks(
     releases: Sequence[ReleaseHistory], rules: Rules, places: Sequence[int]
 ) -> dict[int, forecast.Outlook]:
-    return forecast.outlooks(
-        [*map(dated_counts, releases[: max(places) + 1])],
+    """The forecasts from the end of the data, by place."""
+    stands = [stand_of(releases[place], place) for place in places]
+    return dict(zip(places, outlooks_at(releases, rules, stands), strict=True))
+
+
+def stand_of(release: ReleaseHistory, place: int) -> forecast.Stand:
+    return forecast.Stand(place, release.calendar.end, _day(release.dates.planned))
+
+
+def outlooks_at(
+    releases: Sequence[ReleaseHistory], rules: Rules, stands: Sequence[forecast.Stand]
+) -> list[forecast.Outlook]:
+    if not stands:
+        return []
+    return forecast.outlooks_at(
+        [*map(dated_counts, releases[: max(stand.place for stand in stands) + 1])],
+        stands,
         horizon_weeks=rules.horizon_weeks,
         target_intensity=rules.target_intensity,
         confidence=rules.confidence,
         mission_weeks=rules.mission_weeks if rules.min_reliability else None,
-        only=places,
     )

@@ -3,15 +3,20 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tracker.pipeline.counting.phases import Phase
+from tracker.pipeline.meeting.agenda import Agenda
 from tracker.pipeline.refit.life_cycle import life_cycle
 from tracker.pipeline.refit.priors import ReleaseToFit, releases_to_fit
 from tracker.pipeline.refit.states import Standing, standings_of
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
+from tracker.store.notices import Notice, Topic
 
 # Raise this with any change to the mathematics: every stored result then counts as stale.
 METHOD_VERSION = 3
+# Raise this with any change to the gate. That does the same, but revises no recorded forecast.
+GATE_VERSION = 2
 
 # These act on the results only through the counts, or through a release's own rules.
 _NOT_FITTING_RULES = {
@@ -24,6 +29,7 @@ _NOT_FITTING_RULES = {
     "invalid_resolutions",
     "version_pattern",
     "group_pattern",
+    "titles",
 }
 
 
@@ -41,6 +47,10 @@ class Plan:
     """The work that brings one project's stored results up to date."""
 
     project: ProjectHistory
+    project_id: int
+    agenda: Agenda
+    # That of the meeting's rows; None if the stored ones still hold.
+    meeting_fingerprint: str | None = None
     tasks: list[Task] = field(default_factory=list)
     # The ids of releases that today's method has fitted before. What an older one gave cannot be
     # computed again, so all of that stays on record.
@@ -49,38 +59,56 @@ class Plan:
     withdrawn: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def has_work(self) -> bool:
+        return bool(self.tasks or self.meeting_fingerprint)
+
+
+class Fingerprints(NamedTuple):
+    """Those of a project's stored results: by a release's id, and of the meeting."""
+
+    project_id: int
+    releases: Mapping[int, str]
+    meeting: str | None
+
 
 def plan_refit(
     project: ProjectHistory,
+    agenda: Agenda,
     others: Mapping[str, ProjectHistory],
-    fingerprints: Mapping[int, str],
+    stored: Fingerprints,
     *,
     everything: bool = False,
 ) -> Plan:
-    """`fingerprints` are those of the stored results, by release id."""
-    current = {release.id for release in project.releases}
-    method = f"{METHOD_VERSION}:"
+    current, fingerprints = {release.id for release in project.releases}, stored.releases
+    method = f"{METHOD_VERSION}.{GATE_VERSION}:"
     fitted = {key for key, fingerprint in fingerprints.items() if fingerprint.startswith(method)}
-    plan = Plan(project, fitted=fitted, withdrawn=fingerprints.keys() - current)
+    plan = Plan(
+        project, stored.project_id, agenda, fitted=fitted, withdrawn=fingerprints.keys() - current
+    )
     # The forecast learns from all earlier releases, so each fingerprint covers them all.
     so_far = hashlib.blake2b(
         project.rules.model_dump_json(exclude=_NOT_FITTING_RULES).encode(),
         digest_size=16,
     )
+    meeting = so_far.copy()
     for subject, standing in zip(
         releases_to_fit(project, others), standings_of(project), strict=True
     ):
         release = subject.release
-        plan.warnings += (
+        doubts = (
             _doubts_about_prior(subject)
             + _doubts_about_dates(release)
             + _doubts_about_shipping(release)
         )
+        plan.warnings += [Notice(doubt, Topic.RELEASE, release.name) for doubt in doubts]
         so_far.update(release.digest)
         own = so_far.copy()
         own.update(f"{standing}{release.end}{release.known_until.timestamp()}".encode())
-        own.update(f"{life_cycle(release)}{release.backlog}{release.tentative}".encode())
-        own.update(f"{release.influx}{list(project.source_doubts)}".encode())
+        own.update(f"{life_cycle(release)}{release.tentative}{release.after_end}".encode())
+        own.update(f"{agenda.facts[release.name]}{agenda.lapses_at.get(release.name)}".encode())
+        if project.rules.max_must_fix is not None:
+            own.update(str(getattr(agenda.facts[release.name].must_fix, "chances", None)).encode())
         if release.backlog and project.rules.max_open and not release.finished:
             own.update(str(release.backlog.flows).encode())
         own.update(release.rules.model_dump_json().encode())
@@ -88,9 +116,15 @@ def plan_refit(
             own.update(b"".join(candidate.digest for candidate in subject.candidates))
         ranked = f"{method}{_ranking_digest(subject)}:"
         fingerprint = ranked + own.hexdigest()
-        stored = "" if everything else fingerprints.get(release.id, "")
-        if fingerprint != stored:
-            plan.tasks.append(Task(subject, standing, fingerprint, stored.startswith(ranked)))
+        meeting.update(fingerprint.encode())
+        before = "" if everything else fingerprints.get(release.id, "")
+        if fingerprint != before:
+            plan.tasks.append(Task(subject, standing, fingerprint, before.startswith(ranked)))
+    countless = [agenda.facts.get(one.release) for one in agenda.meetings if not one.has_counts]
+    meeting.update(f"{countless}{agenda.ship_days}{agenda.meetings}{agenda.listed}".encode())
+    meeting.update(str([*map(tuple, agenda.weeks)]).encode())
+    if everything or stored.meeting != method + meeting.hexdigest():
+        plan.meeting_fingerprint = method + meeting.hexdigest()
     return plan
 
 

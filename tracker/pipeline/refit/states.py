@@ -6,15 +6,16 @@ from typing import Any
 
 from tracker.gate.judging import judge
 from tracker.gate.ready_date import ready_chances
+from tracker.gate.verdict import Verdict
 from tracker.growth import forecast
 from tracker.pipeline.counting.phases import Phase
+from tracker.pipeline.meeting.agenda import Agenda
+from tracker.pipeline.meeting.lineup import Lineup
 from tracker.pipeline.refit.estimates import with_bounds
 from tracker.pipeline.refit.gating import Readiness, facts_of, readiness
 from tracker.pipeline.refit.life_cycle import life_cycle
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
 
-STALE_DAYS_TRACKER = 3
-STALE_DAYS_FILES = 14
 # An older release stays in view while it is still being counted and has recent failures.
 _RECENT_WEEKS = 8
 _STILL_COUNTED = timedelta(weeks=2)
@@ -31,9 +32,21 @@ class Standing:
     fresh_until: datetime | None
 
 
+def fresh_until(project: ProjectHistory, release: ReleaseHistory) -> datetime | None:
+    return None if release.finished else release.known_until.astimezone(UTC) + project.shelf_life
+
+
+def verdict_columns(verdict: Verdict) -> Row:
+    return {
+        "verdict_code": verdict.code.value,
+        "verdict_reason": verdict.reason,
+        "criteria_rows": [list(criterion) for criterion in verdict.criteria],
+    }
+
+
 def standings_of(project: ProjectHistory) -> list[Standing]:
-    releases, usual = project.releases, STALE_DAYS_TRACKER if project.synced else STALE_DAYS_FILES
-    shelf_life = timedelta(days=project.rules.stale_after_days or usual)
+    releases = project.releases
+    leading = (Lineup(project).latest_counted, *(one.name for one in releases[-1:]))
     newest = max((release.known_until for release in releases), default=None)
 
     def is_live(release: ReleaseHistory) -> bool:
@@ -48,8 +61,8 @@ def standings_of(project: ProjectHistory) -> list[Standing]:
     return [
         Standing(
             position,
-            position == len(releases) or release.phase is Phase.TESTING or is_live(release),
-            None if release.finished else release.known_until.astimezone(UTC) + shelf_life,
+            release.name in leading or release.phase is Phase.TESTING or is_live(release),
+            fresh_until(project, release),
         )
         for position, release in enumerate(releases, 1)
     ]
@@ -61,7 +74,9 @@ class ForecastRows:
     outlooks: list[Row] = field(default_factory=list)
     forecasts: list[Row] = field(default_factory=list)
 
-    def add(self, project: ProjectHistory, standing: Standing, outlook: forecast.Outlook) -> None:
+    def add(
+        self, project: ProjectHistory, agenda: Agenda, standing: Standing, outlook: forecast.Outlook
+    ) -> None:
         release, rules = project.releases[standing.position - 1], project.rules
         key = {"release_id": release.id}
         facts = facts_of(project, standing.position - 1, outlook)
@@ -78,9 +93,8 @@ class ForecastRows:
                 "confidence": rules.confidence,
                 "target_intensity": rules.target_intensity,
                 "horizon_weeks": rules.horizon_weeks,
-                "verdict_code": verdict.code.value,
-                "verdict_reason": verdict.reason,
-                "criteria_rows": [list(criterion) for criterion in verdict.criteria],
+                **verdict_columns(verdict),
+                "lapses_at": agenda.lapses_at.get(release.name),
             }
         )
         self.outlooks += [

@@ -3,23 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from tracker.gate.verdict import Code
 from tracker.names import ANY
 from tracker.phrases import counted, day
 from tracker.reports.cards import escapes, figures, notices
 from tracker.reports.cards.figures import Figure
+from tracker.reports.cards.meeting import Briefing, briefing, has_news, other_releases
 from tracker.reports.cards.readiness import criteria
 from tracker.reports.cards.summary import (
+    MeetingSummary,
     ProjectSummary,
     ReleaseSummary,
     summarize,
     summarize_release,
 )
-from tracker.reports.contents import Report
+from tracker.reports.contents import Report, exceeded_limits
 from tracker.reports.hotspots import RECENT_WEEKS, bugs_in, flagged_weeks, trend
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextTable, bugs
 from tracker.reports.wording import date_after
-from tracker.store.records import ReportedRelease
+from tracker.store.reported import ReportedRelease
 
 _SPIKE_IS_NEWS_FOR_WEEKS = 6
 _COMPONENTS_NAMED = 3
@@ -36,14 +39,41 @@ class Card:
     spike: str = ""
     spike_bugs: TextTable | None = None
     unsettled: str = ""
+    briefing: Briefing | None = None
+    # Sentences that name the other current releases.
+    others: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class ComingCard:
+    """The card of a release that has no counts of its own."""
+
+    summary: MeetingSummary
+    briefing: Briefing
+    criteria: TextTable | None
+    others: tuple[str, ...]
 
 
 def summarize_report(report: Report) -> ProjectSummary:
     """As `summarize`, with a warning where the project's past forecasts have often missed."""
-    summary = summarize(report.project, report.release)
+    summary = summarize(report.project, report.meeting if report.meeting_only else report.release)
     if not summary.lead or summary.lead.release.state.is_history:
         return summary
     return replace(summary, warnings=summary.warnings + notices.poor_record(report.scores))
+
+
+def coming_card(report: Report, *, most_bugs: int = 5) -> ComingCard | None:
+    project, summary = report.project, summarize_report(report).coming
+    if not summary:
+        return None
+    meeting = summary.meeting
+    has_target = meeting.row.verdict_code != Code.NO_TARGET
+    return ComingCard(
+        summary,
+        briefing(project, meeting, report.titles, report.decisions, most_bugs),
+        criteria(project, meeting) if has_target else None,
+        () if report.meeting_only else tuple(other_releases(project, meeting.name)),
+    )
 
 
 def cards_of(report: Report, links: Links = NO_LINKS, *, most_bugs: int = 5) -> list[Card]:
@@ -54,6 +84,16 @@ def _card(report: Report, release: ReportedRelease, links: Links, most_bugs: int
     project, state = report.project, release.state
     summary = summarize_release(project, release)
     card = Card(summary, tuple(filter(None, _figures(report, release, links))))
+    meeting = report.meeting if report.meeting and report.meeting.name == release.name else None
+    if (
+        meeting
+        and (has_news(meeting) or report.decisions)
+        and (state.is_gated or report.release or report.decisions)
+    ):
+        told = briefing(project, meeting, report.titles, report.decisions, most_bugs)
+        card = replace(card, briefing=told)
+    if meeting and not report.release:
+        card = replace(card, others=tuple(other_releases(project, release.name)))
     if state.is_history:
         return card
     card = replace(card, unsettled=_unsettled(report, release))
@@ -64,7 +104,12 @@ def _card(report: Report, release: ReportedRelease, links: Links, most_bugs: int
     if not state.is_gated:
         return card
     blockers = bugs.blockers(project, release, report.bugs[release.name], most_bugs, links)
-    return replace(card, criteria=criteria(project, release, links), blockers=blockers)
+    if card.briefing and card.briefing.has_bug_list and not exceeded_limits(state):
+        blockers = None  # The must-fix list says more than the oldest severe bugs would.
+    is_idle = card.briefing and state.verdict_code == Code.NO_TARGET
+    return replace(
+        card, criteria=None if is_idle else criteria(project, release, links), blockers=blockers
+    )
 
 
 def _figures(report: Report, release: ReportedRelease, links: Links) -> Iterator[Figure | None]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from tracker.gate.verdict import Code, Kind
 from tracker.phrases import counted, day, whole
 from tracker.reports.cards.readiness import awaits_forecast
-from tracker.store.records import ReportedRelease, State
+from tracker.store.records import State
+from tracker.store.reported import ReportedRelease
 
 
 def change(release: ReportedRelease) -> str:
@@ -16,7 +17,7 @@ def change(release: ReportedRelease) -> str:
     news = [*_bugs_moved(before, now), *(_gate_moved(before, now) if now.is_gated else ())]
     if now.shipped_on and not before.shipped_on:
         news.append("it shipped")
-    verdict = "" if release.behind or not now.is_gated else _verdict_moved(before, now)
+    verdict = "" if release.lapses.objection or not now.is_gated else _verdict_moved(before, now)
     if (before.elapsed, before.found) == (now.elapsed, now.found):
         return f"No new data since last week{''.join(f'; {each}' for each in news)}.{verdict}"
     news.insert(0, _new_failures(now.found - before.found))

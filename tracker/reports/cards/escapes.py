@@ -6,7 +6,8 @@ from itertools import accumulate, pairwise
 from tracker.phrases import percent, span, whole
 from tracker.reports.cards.figures import Figure, duration
 from tracker.reports.contents import Report, predecessors
-from tracker.store.records import ReportedRelease, State
+from tracker.store.records import State
+from tracker.store.reported import ReportedRelease
 
 _EARLIER_NAMED = 3
 

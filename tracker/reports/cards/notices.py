@@ -1,42 +1,37 @@
 """A project's warnings, sorted by what they mean for a decision."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
 
 from tracker.phrases import counted
 from tracker.reports.wording import local, moment
-from tracker.store.records import ForecastRecord, ReportedProject, ReportedRelease
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.notices import Notice, Topic
+from tracker.store.records import ForecastRecord
+from tracker.store.reported import Judged, ReportedProject, ReportedRelease
 
 NO_WEEKS = "No release has any weeks of data yet."
 _ENOUGH_FORECASTS = 10
 _POOR_COVERAGE = 0.7
-# Stored warnings are sentences. One that none of these patterns knows is taken to matter.
-_HOUSEKEEPING = re.compile(
-    "Patch releases with few bugs|These were resolved before they were created|"
-    "These versions have no start date"
-)
-_OF_A_DAY = re.compile(r"[\d,]+ bugs were created on (\d{4}-\d\d-\d\d), as by a migration")
-_OF_A_RELEASE = re.compile(
-    r"The oldest record is of \S+, long after release (.+) started\. If|"
-    r"Release '(.+?)' (?:has|shipped)"
-)
 
 
-def alerts(project: ReportedProject, releases: Sequence[ReportedRelease]) -> tuple[str, ...]:
+def alerts(project: ReportedProject, releases: Sequence[Judged]) -> tuple[str, ...]:
     """What undermines every figure."""
     behind = (project.behind,) if project.behind else ()
     return behind + _stale_alert(project, releases) + sync_alert(project)
 
 
-def bears_on(warning: str, releases: Sequence[ReportedRelease]) -> bool:
+def bears_on(warning: Notice, releases: Sequence[ReportedRelease]) -> bool:
     """Whether a stored warning can change a decision about one of these releases."""
-    if migration := _OF_A_DAY.match(warning):
-        day = date.fromisoformat(migration[1])
-        return any((one.state.start_date or date.min) <= day for one in releases)
-    if named := _OF_A_RELEASE.match(warning):
-        return any(one.name in named.groups() for one in releases)
-    return not _HOUSEKEEPING.match(warning)
+    match warning.topic:
+        case Topic.BULK_DAY:
+            day = date.fromisoformat(str(warning.subject))
+            return any((one.state.start_date or date.min) <= day for one in releases)
+        case Topic.RELEASE:
+            return any(one.name == warning.subject for one in releases)
+        case Topic.COUNTS:
+            return bool(releases)
+    return warning.topic is not Topic.HOUSEKEEPING
 
 
 def poor_record(scores: Sequence[ForecastRecord]) -> tuple[str, ...]:
@@ -49,11 +44,12 @@ def poor_record(scores: Sequence[ForecastRecord]) -> tuple[str, ...]:
     )
 
 
-def _stale_alert(project: ReportedProject, releases: Sequence[ReportedRelease]) -> tuple[str, ...]:
-    stale = [release for release in releases if release.stale]
+def _stale_alert(project: ReportedProject, releases: Sequence[Judged]) -> tuple[str, ...]:
+    stale = [release for release in releases if release.lapses.stale]
     if not stale:
         return ()
-    end = max(release.state.known_until for release in stale)
+    rows = (one.row if isinstance(one, ReportedMeeting) else one.state for one in stale)
+    end = max(row.known_until for row in rows if row.known_until)
     age = counted((project.at - end).days, "day")
     whose = "" if len(stale) == len(releases) else f" of {counted(len(stale), 'release')}"
     return (

@@ -1,11 +1,14 @@
 """A release's label, and how much it needs attention."""
 
+from datetime import date
 from typing import Literal, NamedTuple
 
+from tracker.gate.lapses import Lapses
 from tracker.gate.verdict import Code
 from tracker.reports.cards.changes import slip
 from tracker.reports.cards.readiness import awaits_forecast, days_to_plan, when_due
-from tracker.store.records import ReportedProject, ReportedRelease
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.reported import ReportedProject, ReportedRelease
 
 Tone = Literal["alert", "watch", "good", "neutral", "past"]
 
@@ -49,14 +52,33 @@ _HISTORY = {"superseded": Status(15, "Superseded", "past"), "ended": Status(16, 
 
 
 def status_of(project: ReportedProject, release: ReportedRelease) -> Status:
-    status = _on_its_own(release)
-    days = days_to_plan(project, release.state)
-    if days is None or status.tone == "good" or not release.state.is_gated:
+    state, status = release.state, _on_its_own(release)
+    is_unlikely = awaits_forecast(state) and _is_unlikely(state.ready_by_plan)
+    return (
+        _with_plan(status, days_to_plan(project, state), is_unlikely) if state.is_gated else status
+    )
+
+
+def status_of_meeting(project: ReportedProject, meeting: ReportedMeeting) -> Status:
+    """That of a release without counts of its own."""
+    if meeting.row.shipped_on:
+        return _SHIPPED
+    status = _lapsed(meeting.lapses) or _VERDICTS[Code(meeting.verdict["verdict_code"])]
+    row = meeting.row
+    is_late = bool(
+        row.planned_for and row.must_fix and (row.empty_by or date.max) > row.planned_for
+    )
+    is_unlikely = is_late and row.shrinking is not None and row.verdict_code == Code.OPEN_BUGS
+    return _with_plan(status, days_to_plan(project, row), is_unlikely)
+
+
+def _with_plan(status: Status, days: int | None, is_unlikely: bool) -> Status:
+    if days is None or status.tone == "good":
         return status
     if days <= _NEAR_DAYS:
         order = _PAST_PLAN if days < 0 else _NEAR_PLAN
         urgency = f"Not ready, and {'was ' * (days < 0)}planned {_planned(days)}."
-    elif awaits_forecast(release.state) and _is_unlikely(release.state.ready_by_plan):
+    elif is_unlikely:
         order, urgency = _BEHIND_PLAN, "Unlikely to be ready by its plan."
     else:
         return status
@@ -64,19 +86,25 @@ def status_of(project: ReportedProject, release: ReportedRelease) -> Status:
     return Status(min(order, status.order), status.label, tone, urgency)
 
 
+def _lapsed(lapses: Lapses) -> Status | None:
+    if lapses.behind:
+        return _BEHIND
+    if lapses.stale:
+        return STALE
+    return SYNC_FAILED if lapses.sync_failed else None
+
+
 def _on_its_own(release: ReportedRelease) -> Status:
     state = release.state
     if state.phase in _HISTORY:
         return _HISTORY[state.phase]
-    if release.behind:
-        return _BEHIND
-    if release.stale:
-        return STALE
+    if lapsed := _lapsed(release.lapses):
+        return lapsed
     if state.possible_regression:
         return _REGRESSION
     if state.is_past_testing:
         return _SHIPPED
-    label = _VERDICTS[Code(state.verdict_code)]
+    label = _VERDICTS[Code(release.verdict["verdict_code"])]
     if state.verdict_code in (Code.TARGET_MISSED, Code.OPEN_BUGS) and awaits_forecast(state):
         if state.ready_week is None:
             return _OUT_OF_SIGHT

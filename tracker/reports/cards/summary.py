@@ -9,9 +9,18 @@ from tracker.phrases import counted, day
 from tracker.reports.cards import notices, readiness
 from tracker.reports.cards.changes import change
 from tracker.reports.cards.figures import Figure
-from tracker.reports.cards.status import NO_DATA, STALE, SYNC_FAILED, Status, Tone, status_of
+from tracker.reports.cards.status import (
+    NO_DATA,
+    STALE,
+    SYNC_FAILED,
+    Status,
+    Tone,
+    status_of,
+    status_of_meeting,
+)
 from tracker.reports.wording import local, moment
-from tracker.store.records import ReportedProject, ReportedRelease
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.reported import Judged, ReportedProject, ReportedRelease
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +59,31 @@ class ReleaseSummary:
 
 
 @dataclass(frozen=True, slots=True)
+class MeetingSummary:
+    """A release that has no counts of its own. `command` sets a target, where there is none."""
+
+    meeting: ReportedMeeting
+    status: Status
+    answer: str
+    reason: str
+    plan: str
+    command: str
+
+    @property
+    def name(self) -> str:
+        return self.meeting.name
+
+    @property
+    def label(self) -> str:
+        return self.status.label
+
+    @property
+    def verdict(self) -> str:
+        then = " on its ship day" if self.meeting.row.shipped_on else ""
+        return f"Verdict{then}: {self.answer}. {self.reason}"
+
+
+@dataclass(frozen=True, slots=True)
 class ProjectSummary:
     """`alerts` undermine every figure, `warnings` bear on the decision, and `notes` do neither.
 
@@ -65,6 +99,8 @@ class ProjectSummary:
     notes: tuple[str, ...]
     lead: ReleaseSummary | None
     others: tuple[ReleaseSummary, ...]
+    # The release that the report is about, where that has no counts. It comes before `lead`.
+    coming: MeetingSummary | None = None
 
     @property
     def tone(self) -> Tone:
@@ -75,9 +111,13 @@ class ProjectSummary:
         return self.status == SYNC_FAILED
 
 
-def summarize(project: ReportedProject, release: ReportedRelease | None = None) -> ProjectSummary:
-    """Of the project's leading release, or of the one given."""
-    first = release or project.leading
+def summarize(project: ReportedProject, release: Judged | None = None) -> ProjectSummary:
+    """Of the project's coming and leading releases, or of the one given."""
+    subject = release or project.coming
+    coming = _summarize_meeting(project, subject) if isinstance(subject, ReportedMeeting) else None
+    first = (
+        release if isinstance(release, ReportedRelease) else None if release else project.leading
+    )
     lead = summarize_release(project, first) if first else None
     rest = () if release else project.headline_releases[::-1]
     current = [one for one in rest if one is not first and not one.state.is_history]
@@ -85,31 +125,57 @@ def summarize(project: ReportedProject, release: ReportedRelease | None = None) 
     others = [
         summarize_release(project, one)
         for one in current
-        if status_of(project, one).needs_attention and not (one.behind or one.stale)
+        if status_of(project, one).needs_attention and not one.lapses.objection
     ]
+    has_weeks = bool(
+        coming and (coming.meeting.row.shipped_on or coming.meeting.details.comparison)
+    )
     if project.health.failures_in_a_row:
         status, headline = SYNC_FAILED, SYNC_FAILED.label
-    elif lead:
-        worst = sorted(others, key=lambda each: each.status)[:1]
-        is_stale = any(one.stale for one in (lead.release, *current))
-        status = min([each.status for each in (lead, *worst)] + [STALE] * is_stale)
-        headline = "; ".join(f"{each.label} (release {each.name})" for each in [lead, *worst])
+    elif head := (coming if has_weeks or lead else None) or lead:
+        if coming and lead and lead.status.needs_attention and not lead.release.lapses.objection:
+            others.insert(0, lead)
+        named: list[MeetingSummary | ReleaseSummary] = [
+            head,
+            *sorted(others, key=lambda each: each.status)[:1],
+        ]
+        is_stale = any(one.stale for one in (*filter(None, [first]), *current))
+        status = min([each.status for each in named] + [STALE] * is_stale)
+        headline = "; ".join(f"{each.label} (release {each.name})" for each in named)
     else:
         status, headline = NO_DATA, NO_DATA.label
     chosen = [first] if first else []
-    said = lead.reason if lead else ""
+    said = " ".join(each.reason for each in (coming, lead) if each)
     stored = [text for text in dict.fromkeys(project.warnings) if text not in said]
-    warnings = [text for text in stored if not lead or notices.bears_on(text, chosen)]
+    warnings = [
+        text
+        for text in stored
+        if not (lead or has_weeks) or notices.bears_on(text, [] if coming else chosen)
+    ]
     return ProjectSummary(
         name=project.name,
         as_of=moment(local(project, project.at)),
         status=status,
         headline=headline,
-        alerts=notices.alerts(project, chosen + current),
-        warnings=(*[notices.NO_WEEKS] * (not lead), *warnings),
+        alerts=notices.alerts(project, [*([coming.meeting] if coming else ()), *chosen, *current]),
+        warnings=(*[notices.NO_WEEKS] * (not (lead or has_weeks)), *warnings),
         notes=tuple(text for text in stored if text not in warnings),
         lead=lead,
         others=tuple(others),
+        coming=coming,
+    )
+
+
+def _summarize_meeting(project: ReportedProject, meeting: ReportedMeeting) -> MeetingSummary:
+    verdict, plan = meeting.verdict, meeting.row.planned_for
+    has_no_target = verdict["verdict_code"] == Code.NO_TARGET and not meeting.row.shipped_on
+    return MeetingSummary(
+        meeting,
+        status_of_meeting(project, meeting),
+        verdict["verdict"],
+        verdict["verdict_reason"],
+        day(plan) if plan else "",
+        readiness.command_to_set_a_target(project) if has_no_target else "",
     )
 
 
@@ -142,7 +208,7 @@ def _reason(release: ReportedRelease) -> str:
         return "Until the refit, these figures follow the earlier rules."
     if release.stale:
         return "The data is stale, so these figures describe the day it stops."
-    return release.state.verdict_reason
+    return release.verdict["verdict_reason"]
 
 
 def _past(project: ReportedProject, release: ReportedRelease) -> str:
@@ -158,7 +224,7 @@ def _past(project: ReportedProject, release: ReportedRelease) -> str:
     )
     against = f", {counted(abs(late), 'day')} {'after' if late > 0 else 'before'} its plan"
     sentence = f"It {shipped or 'has shipped'}{against if late else ''}."
-    if release is not project.judged:
+    if release is not project.judged or project.coming:
         return sentence
     verdict = release.verdict
     gate = verdict["verdict"] + f" ({verdict['verdict_code']})" * (verdict["verdict"] != "ready")

@@ -20,7 +20,8 @@ from tracker.reports.charts.styles import (
 )
 from tracker.reports.contents import Report
 from tracker.reports.wording import date_after, week_of
-from tracker.store.records import Detail, ReportedRelease, State
+from tracker.store.records import State
+from tracker.store.reported import Detail, ReportedRelease
 
 _EARLY_FIELD_WEEKS = 13
 _TICKS = 6

@@ -25,7 +25,8 @@ from tracker.reports.charts.styles import (
 from tracker.reports.contents import Report, predecessors
 from tracker.reports.hotspots import flagged_weeks
 from tracker.reports.wording import ABSENCES, METHOD_NAMES, UNBOUNDED_MODELS, one_decimal
-from tracker.store.records import Detail, State, Week
+from tracker.store.records import State, Week
+from tracker.store.reported import Detail
 
 _METHODS = {"mle": Style(VERMILION, (4, 2)), "prior": Style(GREEN, (1.2, 1.2), width=2)}
 _LEAST_WEEKS_AHEAD = 13

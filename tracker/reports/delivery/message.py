@@ -12,18 +12,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescap
 from markupsafe import Markup
 
 from tracker.phrases import counted, day, level
-from tracker.reports.cards.card import Card, cards_of, summarize_report
+from tracker.reports.cards.card import Card, ComingCard, cards_of, coming_card, summarize_report
+from tracker.reports.cards.meeting import Briefing
 from tracker.reports.cards.status import status_of
 from tracker.reports.cards.summary import ProjectSummary
 from tracker.reports.contents import Report
 from tracker.reports.files import safe_name
-from tracker.reports.formats.outline import NOTHING_CURRENT, card_lines, finding_lines
+from tracker.reports.formats.datasets import readiness_row
+from tracker.reports.formats.outline import NOTHING_CURRENT, card_lines, coming_lines, finding_lines
 from tracker.reports.links import address_of
 from tracker.reports.tables import TextTable, bounds_of, with_columns
 from tracker.reports.tables.comparison import comparison
 from tracker.reports.text import one_line
 from tracker.reports.wording import METHOD_NAMES, moment, one_decimal
-from tracker.store.records import ReportedProject, ReportedRelease
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.reported import ReportedProject, ReportedRelease
 
 _WEEKS_IN_MAIL = 4
 _RANGED_FACTS = ("to_come", "intensity", "ship_week", "ship_date", "ready_week", "ready_date")
@@ -72,14 +75,16 @@ def report_message(
     occasion: Occasion, report: Report, page: bytes | None, *, is_late: bool
 ) -> Message:
     project, summary, cards = report.project, summarize_report(report), cards_of(report)
+    coming = coming_card(report)
     subject = one_line(f"{project.name}: {summary.headline}, {day(occasion.due_at)}")
     late = f"This report was due on {moment(occasion.due_at)}, and shows how things stood then."
     alerts = (late, *summary.alerts) if is_late else summary.alerts
-    paragraphs = [[*map(one_line, lines)] for lines in _paragraphs(summary, cards)]
+    paragraphs = [[*map(one_line, lines)] for lines in _paragraphs(summary, coming, cards)]
     values = {
         "title": project.name,
         "alerts": alerts,
         "summary": summary,
+        "coming": coming,
         "cards": cards,
         "paragraphs": paragraphs,
         "comparison": _latest_weeks(report),
@@ -96,6 +101,7 @@ def report_message(
             "alerts": list(alerts),
             "warnings": [*summary.warnings, *summary.notes],
             "releases": [_facts(project, each) for each in project.headline_releases[::-1]],
+            "meeting": project.default and _meeting_facts(project.default),
         },
         page=page,
     )
@@ -151,9 +157,22 @@ def _alert(
     )
 
 
-def _paragraphs(summary: ProjectSummary, cards: list[Card]) -> Iterator[list[str]]:
+def _paragraphs(
+    summary: ProjectSummary, coming: ComingCard | None, cards: list[Card]
+) -> Iterator[list[str]]:
     """For plain text and chats, whose letters differ in width: a table's rows become lines."""
-    if not cards:
+    if coming:
+        to_set = coming.summary.command
+        yield [
+            f"Release {coming.summary.name}: {coming.summary.label}",
+            *coming_lines(coming),
+            *([f"To set a target: {to_set}"] if to_set else ()),
+            *(f"Warning: {warning}" for warning in summary.warnings),
+        ]
+        yield from _briefing(coming.briefing)
+        if coming.criteria:
+            yield [*map(_criterion_line, coming.criteria.rows), *coming.criteria.notes]
+    elif not cards:
         yield [
             *[NOTHING_CURRENT] * bool(summary.lead),
             *(f"Warning: {w}" for w in summary.warnings),
@@ -166,13 +185,39 @@ def _paragraphs(summary: ProjectSummary, cards: list[Card]) -> Iterator[list[str
             *card_lines(card),
             *([f"To set a target: {command}"] if command else ()),
         ]
+        if card.briefing:
+            yield from _briefing(card.briefing)
         if card.criteria:
             yield [*map(_criterion_line, card.criteria.rows), *card.criteria.notes]
         if bugs := card.blockers:
             yield [f"{bugs.title}:", *map(_bug_line, bugs.rows), *bugs.notes]
-        findings = finding_lines(card, summary if card is cards[0] else None)
+        findings = finding_lines(card, summary if card is cards[0] and not coming else None)
         classic = [_classic_line(release.release)] if release.answer else []
         yield [*findings, f"{release.period}.", *map(str, card.figures), *classic]
+
+
+def _briefing(briefing: Briefing) -> Iterator[list[str]]:
+    for part in briefing.parts:
+        if not isinstance(part, TextTable):
+            yield [*part]
+        elif part.title:
+            yield [f"{part.title}:", *map(_bug_line, part.rows)]
+        else:
+            when, *headers = (column.header for column in part.columns)
+            cells = ((label, zip(headers, rest, strict=True)) for label, *rest in part.rows)
+            yield [
+                f"{when}:",
+                *(
+                    f"{label}: {'; '.join(f'{h}: {c}' for h, c in pairs if c)}"
+                    for label, pairs in cells
+                ),
+            ]
+
+
+def _meeting_facts(meeting: ReportedMeeting) -> dict[str, Any]:
+    """Named as in `v_readiness`."""
+    row = readiness_row(meeting)
+    return {key: one.isoformat() if isinstance(one, date) else one for key, one in row.items()}
 
 
 def _classic_line(release: ReportedRelease) -> str:

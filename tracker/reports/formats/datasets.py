@@ -6,12 +6,9 @@ from typing import Any
 
 from tracker.reports.links import web_address
 from tracker.reports.wording import date_after
-from tracker.store.records import (
-    BUG_FIELDS,
-    Detail,
-    ReportedProject,
-    StoredAnswer,
-)
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.records import BUG_FIELDS, StoredAnswer
+from tracker.store.reported import Detail, ReportedProject
 from tracker.store.views import view
 
 Row = dict[str, Any]
@@ -50,6 +47,12 @@ def _releases(detail: Detail) -> Iterator[Row]:
         row[f"{method}_to_come"] = answer and answer.residual
         row[f"{method}_intensity"] = answer and answer.intensity
     yield row | release.verdict
+
+
+def readiness_row(meeting: ReportedMeeting) -> Row:
+    """A row of `v_readiness`, less the project's name."""
+    row = meeting.row._asdict() | meeting.verdict
+    return {name: row[name] for name in view("v_readiness").columns if name != "project"}
 
 
 def _weeks(detail: Detail) -> Iterator[Row]:

@@ -10,9 +10,15 @@ from typing import Any
 
 from tracker.errors import InputError
 from tracker.reports.cards.notices import NO_WEEKS, alerts
-from tracker.reports.formats.datasets import COMPARISON, RELEASES, TABLES_OF_A_RELEASE, Row
+from tracker.reports.formats.datasets import (
+    COMPARISON,
+    RELEASES,
+    TABLES_OF_A_RELEASE,
+    Row,
+    readiness_row,
+)
 from tracker.reports.text import csv_cell, printable
-from tracker.store.records import Detail, ReportedProject
+from tracker.store.reported import Detail, Judged, ReportedProject
 
 # Projects come a few at a time, so that a large portfolio is never all in memory.
 Results = Iterable[tuple[ReportedProject, Sequence[Detail]]]
@@ -39,7 +45,8 @@ def as_json(results: Results) -> bytes:
 
 def _warnings(project: ReportedProject) -> list[str]:
     no_data = [] if project.releases else [NO_WEEKS]
-    return [*alerts(project, project.headline_releases), *no_data, *project.warnings]
+    judged: list[Judged] = [*filter(None, [project.coming]), *project.headline_releases]
+    return [*alerts(project, judged), *no_data, *project.warnings]
 
 
 def _project(project: ReportedProject, details: Sequence[Detail]) -> Row:
@@ -57,6 +64,7 @@ def _project(project: ReportedProject, details: Sequence[Detail]) -> Row:
             }
             for detail in details
         ],
+        "readiness": [*map(readiness_row, project.meetings)],
     }
 
 

@@ -6,14 +6,16 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from tracker.phrases import counted
-from tracker.reports.cards.card import Card, cards_of, summarize_report
+from tracker.reports.cards.card import Card, ComingCard, cards_of, coming_card, summarize_report
 from tracker.reports.cards.figures import found
+from tracker.reports.cards.meeting import Briefing
 from tracker.reports.cards.summary import ProjectSummary, as_of_label
 from tracker.reports.contents import Portfolio, Report
 from tracker.reports.tables import TextTable, bugs, evidence, overview
 from tracker.reports.tables.comparison import comparison
 from tracker.reports.tables.estimates import classic_lines, side_by_side
-from tracker.store.records import BUG_FIELDS, Detail
+from tracker.store.records import BUG_FIELDS
+from tracker.store.reported import Detail
 
 NOTHING_CURRENT = "No release is in test or in the field."
 
@@ -44,6 +46,8 @@ class Room(NamedTuple):
     cards: int
     spike: bool
     notes: int
+    # Whether a card that has the meeting's figures keeps those of the release's own weeks.
+    figures: bool = True
 
 
 def portfolio_outline(portfolio: Portfolio) -> Iterator[Block]:
@@ -64,12 +68,13 @@ def project_outline(report: Report, *, narrow: bool) -> Iterator[Block]:
     project, summary = report.project, summarize_report(report)
     details = {detail.release.name: detail for detail in report.details}
     cards = cards_of(report, most_bugs=15)
-    yield from _opening(summary, cards)
+    coming = coming_card(report, most_bugs=15)
+    yield from _opening(summary, coming, cards)
     for card in cards:
-        yield from _card(card, summary if card is cards[0] else None)
+        yield from _card(card, summary if card is cards[0] and not coming else None)
         if detail := details.get(card.summary.name):
             yield from _detail(report, detail, narrow)
-    if report.project.releases:
+    if report.project.releases and not report.meeting_only:
         yield Heading(2, "The whole project")
         if (others := overview.uncarded(report)) and len(project.releases) > 1:
             yield overview.history(project, others)
@@ -83,23 +88,25 @@ def brief_outline(report: Report, room: Room) -> Iterator[Block]:
     """What the release meeting needs, and the latest weeks of the release that leads."""
     project, summary = report.project, summarize_report(report)
     cards = cards_of(report, most_bugs=room.bugs)[: room.cards]
-    leads = cards[:1]
-    yield from _opening(summary, leads)
+    coming = coming_card(report, most_bugs=room.bugs)
+    leads = [] if coming else cards[:1]
+    yield from _opening(summary, coming, leads)
     for card in leads:
-        yield from _card(card, summary)
+        yield from _card(card, summary, in_full=room.figures)
         if card.spike_bugs and room.spike:
             yield card.spike_bugs
     for detail in report.details:
         table = comparison(project, detail, narrow=True, last=room.weeks)
         notes = [note for note in table.notes if note not in table.footnotes]
         notes = [*classic_lines(project, detail.release), *notes][: room.notes]
-        yield replace(table, notes=[*table.footnotes, *notes])
-    yield from _lines(_in_brief(card) for card in cards[1:])
+        title = f"Release {detail.release.name}. {table.title}" if coming else table.title
+        yield replace(table, title=title, notes=[*table.footnotes, *notes])
+    yield from _lines(_in_brief(card) for card in cards[len(leads) :])
     carded = [card.summary.name for card in cards]
     others = [one for one in reversed(project.releases) if one.name not in carded]
-    if listed := others[: room.releases]:
+    if not report.meeting_only and (listed := others[: room.releases]):
         yield overview.history(project, listed)
-    if project.releases:
+    if project.releases and not report.meeting_only:
         omitted = [(len(others) - len(listed), "more release"), (len(summary.notes), "data note")]
         what = ", ".join(counted(*each) for each in omitted if each[0])
         rest = f"{what} and every table" if what else "every table"
@@ -111,7 +118,11 @@ def card_lines(card: Card) -> list[str]:
     summary = card.summary
     dates = [str(figure) for figure in (summary.ready, summary.plan) if figure]
     change = [f"What changed: {summary.change}"] if summary.change else []
-    return [summary.verdict, *dates, *change]
+    if not card.briefing:
+        return [summary.verdict, *dates, *change, *card.others]
+    # The headline has the plan, and without a target there is no date to set against it.
+    dates = dates if card.criteria else []
+    return [card.briefing.headline, summary.verdict, *dates, *change, *card.others]
 
 
 def finding_lines(card: Card, project: ProjectSummary | None) -> list[str]:
@@ -119,23 +130,47 @@ def finding_lines(card: Card, project: ProjectSummary | None) -> list[str]:
     return [*filter(None, (card.spike, card.unsettled)), *_warnings(warnings)]
 
 
-def _opening(summary: ProjectSummary, cards: Sequence[Card]) -> Iterator[Block]:
+def coming_lines(card: ComingCard) -> list[str]:
+    return [card.briefing.headline, card.summary.verdict]
+
+
+def _opening(
+    summary: ProjectSummary, coming: ComingCard | None, cards: Sequence[Card]
+) -> Iterator[Block]:
     yield Heading(1, f"{summary.name}, as of {summary.as_of}")
-    if not cards:
+    if coming:
+        yield Heading(2, f"Release {coming.summary.name}: {coming.summary.label}")
+        yield Lines([*coming_lines(coming), *_warnings(summary.alerts), *coming.others])
+        yield from _parts(coming.briefing)
+        yield from filter(None, [coming.criteria])
+        if coming.summary.command:
+            yield Command("To set a target", coming.summary.command)
+        yield from _lines(_warnings(summary.warnings))
+    elif not cards:
         state = [NOTHING_CURRENT] if summary.lead else []
         yield Lines([*state, *_warnings(summary.alerts + summary.warnings)])
 
 
-def _card(card: Card, project: ProjectSummary | None) -> Iterator[Block]:
+def _parts(briefing: Briefing | None) -> Iterator[Block]:
+    for part in briefing.parts if briefing else ():
+        yield part if isinstance(part, TextTable) else Lines(part)
+
+
+def _card(card: Card, project: ProjectSummary | None, *, in_full: bool = True) -> Iterator[Block]:
     """The project's warnings follow the leading card's verdict, so that they never hide it."""
-    summary = card.summary
-    verdict, *answers = card_lines(card)
+    summary, briefing = card.summary, card.briefing
+    lines = card_lines(card)
+    said = 2 if briefing else 1
     yield Heading(2, f"Release {summary.name}: {summary.label}")
-    yield Lines([verdict, *_warnings(project.alerts if project else ()), *answers])
+    yield Lines([*lines[:said], *_warnings(project.alerts if project else ()), *lines[said:]])
+    yield from _parts(briefing)
     if summary.ready and summary.ready.command:
         yield Command("To set a target", summary.ready.command)
     yield from filter(None, (card.criteria, card.blockers))
-    yield Lines([*finding_lines(card, project), f"{summary.period}.", *map(str, card.figures)])
+    if in_full or not briefing:
+        yield Lines([*finding_lines(card, project), f"{summary.period}.", *map(str, card.figures)])
+    else:
+        yield from _lines(_warnings(project.warnings if project else ()))
 
 
 def _in_brief(card: Card) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from tracker.reports.cards.card import cards_of, summarize_report
+from tracker.reports.cards.card import cards_of, coming_card, summarize_report
 from tracker.reports.cards.escapes import efficiency
 from tracker.reports.cards.summary import as_of_label
 from tracker.reports.charts import Chart, life_cycle
@@ -20,7 +20,7 @@ from tracker.reports.tables import TextTable, bugs, evidence, overview
 from tracker.reports.tables.comparison import comparison
 from tracker.reports.tables.estimates import side_by_side
 from tracker.reports.text import printable
-from tracker.store.records import Detail, ReportedRelease
+from tracker.store.reported import Detail, ReportedRelease
 
 _EFFICIENCIES_SHOWN = 12
 _GROUPS = {
@@ -83,6 +83,7 @@ def portfolio_page(portfolio: Portfolio, links: Links = NO_LINKS) -> str:
 def project_page(report: Report, links: Links = NO_LINKS) -> str:
     project, others = report.project, overview.uncarded(report)
     sections = {detail.release.name: _section(report, detail, links) for detail in report.details}
+    asked = report.meeting if report.meeting_only else report.release
     in_brief = [one for one in report.carded if one.name not in sections]
     return _render(
         "project.html",
@@ -91,7 +92,8 @@ def project_page(report: Report, links: Links = NO_LINKS) -> str:
         in_full=report.in_full,
         summary=summarize_report(report),
         nothing_current=NOTHING_CURRENT,
-        release=report.release and report.release.name,
+        release=asked and asked.name,
+        coming=coming_card(report),
         cards=cards_of(report, links),
         sections=sections,
         escape_charts=[*filter(None, (life_cycle.escapes(report, one) for one in in_brief[:1]))],

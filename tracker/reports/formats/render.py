@@ -8,8 +8,8 @@ from itertools import islice
 from more_itertools import sliced
 from sqlalchemy import Connection
 
-from tracker.errors import InputError
-from tracker.reports.contents import read_overview, read_report, release_named
+from tracker.errors import InputError, NotStoredError
+from tracker.reports.contents import read_overview, read_report
 from tracker.reports.files import safe_name
 from tracker.reports.formats import exports
 from tracker.reports.formats.markdown import as_markdown
@@ -18,13 +18,8 @@ from tracker.reports.formats.screen import one_screen
 from tracker.reports.formats.terminal import as_text
 from tracker.store.queries.breakdown import read_backlogs, read_groups
 from tracker.store.queries.details import read_details
-from tracker.store.queries.projects import (
-    NotStoredError,
-    project_names,
-    read_project,
-    read_projects,
-)
-from tracker.store.records import Detail, ReportedRelease
+from tracker.store.queries.projects import project_names, read_project, read_projects
+from tracker.store.reported import Detail, ReportedRelease
 
 FORMATS = {
     "table": "text/plain; charset=utf-8",
@@ -101,7 +96,11 @@ def _results_of_one(
     connection: Connection, name: str, release: str | None, as_of: datetime | None
 ) -> exports.Results:
     project = read_project(connection, name, as_of)
-    releases = project.releases if release is None else [release_named(project, release)]
+    releases: Sequence[ReportedRelease] = project.releases
+    if release is not None:
+        named = project.named(release)
+        releases = [named] if isinstance(named, ReportedRelease) else []
+        project = replace(project, meetings=(*filter(None, [project.meeting_on(named.name)]),))
     return [(project, _with_bugs(connection, releases, as_of))]
 
 

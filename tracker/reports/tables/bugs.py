@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from tracker.names import ANY
+from tracker.names import ANY, HIGHEST
 from tracker.phrases import counted, day, whole
 from tracker.reports.contents import ReleaseBugs, Report
 from tracker.reports.hotspots import RECENT_WEEKS, flagged_weeks, trend
 from tracker.reports.links import NO_LINKS, Linked, Links, web_address
 from tracker.reports.tables import TextColumn, TextTable, cell, numeric, without_blank_columns
 from tracker.reports.wording import local
-from tracker.store.records import HIGHEST, ListedBug, ReportedProject, ReportedRelease
+from tracker.store.records import ListedBug
+from tracker.store.reported import ReportedProject, ReportedRelease
 
 NO_NAME = "(none)"
 _STATES = {True: "open", False: "closed", None: ""}

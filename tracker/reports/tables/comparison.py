@@ -14,7 +14,8 @@ from tracker.reports.wording import (
     prior_source,
     significant,
 )
-from tracker.store.records import Detail, ReportedProject, State, Week
+from tracker.store.records import State, Week
+from tracker.store.reported import Detail, ReportedProject
 
 Cells = tuple[str, Callable[[Week], str]]
 

@@ -16,7 +16,8 @@ from tracker.reports.wording import (
     rate,
     week_of,
 )
-from tracker.store.records import ReportedProject, ReportedRelease, State, Week
+from tracker.store.records import State, Week
+from tracker.store.reported import ReportedProject, ReportedRelease
 
 BAND_NAMES = {
     "platform": "platform software",
@@ -174,7 +175,7 @@ def _date_rows(
         return [_ranged(answer, name, when).replace("or more", "or later") for answer in answers]
 
     if state.target_intensity is not None:
-        target = figures.target(state, state.is_stale(project.at))
+        target = figures.target(state, bool(state.fresh_until and state.fresh_until < project.at))
         yield target.label, target.with_bounds, *dates("target_week")
     if reliability := project.rules.get("target_reliability"):
         yield f"Reliability of {level(reliability)} reached", "", *dates("reliable_week")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from tracker.phrases import counted, day, percent, span, whole
 from tracker.reports.tables import TextColumn, TextTable, cell, numeric
 from tracker.reports.wording import ABSENCES, date_after, one_decimal, significant
-from tracker.store.records import Detail, ForecastRecord, PastForecast, ReportedProject
+from tracker.store.records import ForecastRecord, PastForecast
+from tracker.store.reported import Detail, ReportedProject
 
 CHECK_TITLES = {
     "trend": "Reliability is growing",

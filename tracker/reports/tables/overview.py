@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from tracker.phrases import day, whole
 from tracker.reports.cards.escapes import efficiency
-from tracker.reports.cards.status import status_of
+from tracker.reports.cards.status import NO_DATA, status_of
 from tracker.reports.cards.summary import ProjectSummary, summarize
 from tracker.reports.contents import SPARKLINE_WEEKS, Portfolio, Report
 from tracker.reports.links import NO_LINKS, Linked, Links
 from tracker.reports.tables import TextColumn, TextTable, cell, numeric, without_blank_columns
 from tracker.reports.text import BLOCKS
-from tracker.store.records import ReportedProject, ReportedRelease
+from tracker.store.reported import ReportedProject, ReportedRelease
 
 # In failures. A lone one must not look like a spike.
 LEAST_SPARKLINE_HEIGHT = 5
@@ -18,7 +18,7 @@ LEAST_SPARKLINE_HEIGHT = 5
 
 def uncarded(report: Report) -> list[ReportedRelease]:
     """The releases that get one line, the newest first."""
-    if report.release:
+    if report.release or report.meeting_only:
         return []
     carded = () if report.everything else [one.id for one in report.carded]
     return [one for one in reversed(report.project.releases) if one.id not in carded]
@@ -50,6 +50,7 @@ def history(
 def by_attention(projects: Iterable[ReportedProject]) -> list[ProjectSummary]:
     def need(summary: ProjectSummary) -> tuple[object, ...]:
         plan = summary.lead and summary.lead.plan and summary.lead.release.state.planned_for
+        plan = summary.coming.meeting.row.planned_for if summary.coming else plan
         return summary.status.order, not plan, str(plan), summary.name.casefold()
 
     return sorted(map(summarize, projects), key=need)
@@ -58,7 +59,9 @@ def by_attention(projects: Iterable[ReportedProject]) -> list[ProjectSummary]:
 def remarks(summary: ProjectSummary) -> Iterator[str]:
     """Why a project needs attention, where its row does not tell."""
     yield from summary.alerts
-    if lead := summary.lead:
+    if summary.coming:
+        yield from filter(None, [summary.coming.status.urgency])
+    elif lead := summary.lead:
         if lead.status.urgency:
             yield lead.status.urgency
         if lead.tone == "alert" and lead.answer and not summary.alerts:
@@ -69,19 +72,24 @@ def remarks(summary: ProjectSummary) -> Iterator[str]:
 
 
 def sparkline(failures: Sequence[int]) -> str:
-    top = max(*failures, 0, LEAST_SPARKLINE_HEIGHT)
+    top = max(0, *failures, LEAST_SPARKLINE_HEIGHT)
     return "".join(BLOCKS[-(-count * (len(BLOCKS) - 1) // top)] for count in failures)
 
 
 def portfolio(stored: Portfolio, summaries: Sequence[ProjectSummary]) -> TextTable:
     def row(summary: ProjectSummary) -> tuple[str, ...]:
+        if (coming := summary.coming) and summary.status is not NO_DATA:
+            standings = coming.meeting.details.comparison
+            open_bugs = cell(standings[0].open, whole) if standings else ""
+            weeks = sparkline(stored.failures.get(summary.name, ()))
+            return summary.name, coming.name, coming.label, "", coming.plan, open_bugs, weeks
         if not (lead := summary.lead):
             return summary.name, "", summary.status.label, "", "", "", ""
         state, ready = lead.release.state, lead.ready.value if lead.ready else ""
         return (
             summary.name,
             lead.name,
-            f"{summary.status.label}; {lead.label}" if summary.sync_failed else lead.label,
+            "; ".join(dict.fromkeys([*[summary.status.label] * summary.sync_failed, lead.label])),
             "out of sight" if " within " in ready else ready,
             lead.plan.value if lead.plan else "",
             cell(None if state.is_history else state.open_bugs, whole),

@@ -20,6 +20,7 @@ from sqlalchemy import (
 )
 
 from tracker.store.bulk import batches, insert_columns
+from tracker.store.meetings import Titles
 from tracker.store.tables.base import UtcTime
 from tracker.store.tables.projects import StoredBug
 
@@ -74,3 +75,9 @@ def write_bugs(
             delete(_TABLE).where(_TABLE.c.project_id == project_id, _TABLE.c.id.in_(batch))
         )
     insert_columns(connection, _TABLE, {"project_id": [project_id] * len(columns["id"]), **columns})
+
+
+def read_titles(connection: Connection, project_id: int, ids: Sequence[str]) -> Titles:
+    query = select(_TABLE.c.id, _TABLE.c.title, _TABLE.c.assignee).filter_by(project_id=project_id)
+    rows = connection.execute(query.where(_TABLE.c.id.in_(ids))) if ids else ()
+    return {key: (title, assignee) for key, title, assignee in rows}

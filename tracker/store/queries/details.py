@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, case, func, select
 
-from tracker.store import records
+from tracker.store import records, reported
 from tracker.store.queries.archives import held_records, held_weeks
 from tracker.store.queries.snapshot import (
     Query,
@@ -28,8 +28,8 @@ from tracker.store.tables.results import (
 
 
 def read_details(
-    connection: Connection, releases: Sequence[records.ReportedRelease], as_of: datetime | None
-) -> list[records.Detail]:
+    connection: Connection, releases: Sequence[reported.ReportedRelease], as_of: datetime | None
+) -> list[reported.Detail]:
     ids = [release.id for release in releases]
 
     def in_order(record: Any, table: Table, key: Any = None) -> dict[int, tuple[Any, ...]]:
@@ -45,12 +45,12 @@ def read_details(
         in_order(records.StoredRanking, RANKINGS, lambda fit: (fit.rank or math.inf, fit.model)),
         by_release(connection, records.PastForecast, forecasts, ids),
     ]
-    return [records.Detail(release, *(part[release.id] for part in found)) for release in releases]
+    return [reported.Detail(release, *(part[release.id] for part in found)) for release in releases]
 
 
 def read_failures(
     connection: Connection,
-    releases: Sequence[records.ReportedRelease],
+    releases: Sequence[reported.ReportedRelease],
     as_of: datetime | None,
     *,
     last: int | None = None,
@@ -70,7 +70,7 @@ def read_failures(
 
 
 def read_ready_dates(
-    connection: Connection, release: records.ReportedRelease, as_of: datetime | None
+    connection: Connection, release: reported.ReportedRelease, as_of: datetime | None
 ) -> tuple[records.PastReadyDate, ...]:
     """The last that was reported in each of its weeks, since its start last moved."""
     elapsed = STATES.c.weeks - 1 + STATES.c.last_week_length
@@ -91,7 +91,7 @@ def read_ready_dates(
 
 
 def read_scores(
-    connection: Connection, project: records.ReportedProject
+    connection: Connection, project: reported.ReportedProject
 ) -> tuple[records.ForecastRecord, ...]:
     """How the forecasts of all the project's releases fared, by their span."""
     forecasts = _forecasts(revision_of_release(project.as_of))

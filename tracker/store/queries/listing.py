@@ -1,9 +1,21 @@
 """Reading the analyst's views, filtered and a page at a time."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, RowMapping, column, func, select, table
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    RowMapping,
+    column,
+    func,
+    select,
+    table,
+    type_coerce,
+)
+
+from tracker.store.tables.base import UtcTime
 
 # Each column must equal its value. None matches every row.
 Filters = Mapping[str, str | bool | None]
@@ -42,3 +54,10 @@ def _conditions(filters: Filters) -> list[ColumnElement[bool]]:
 
 def _sort_key(name: str) -> ColumnElement[Any]:
     return column(name[1:]).desc() if name.startswith("-") else column(name).nulls_last()
+
+
+def database_time(connection: Connection) -> datetime:
+    """The time by which the views judge what is stale."""
+    is_sqlite = connection.dialect.name == "sqlite"
+    now = func.strftime("%Y-%m-%d %H:%M:%f000", "now") if is_sqlite else func.now()
+    return connection.execute(select(type_coerce(now, UtcTime))).scalar_one()

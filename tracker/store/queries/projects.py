@@ -1,9 +1,8 @@
 """Reading where projects stand, now or at an earlier time. Call it within `Database.read()`."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
-from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
@@ -11,9 +10,19 @@ from sqlalchemy import ColumnElement, Connection, func, select, true
 from sqlalchemy.orm import aliased
 
 from tracker import clock
-from tracker.errors import InputError
-from tracker.store import records
-from tracker.store.queries.archives import archived_states, held_records, held_weeks, rules_at
+from tracker.errors import NotStoredError
+from tracker.gate.lapses import Lapses, Lapsing
+from tracker.store import records, reported
+from tracker.store.meetings import ReportedMeeting
+from tracker.store.notices import stored_notices
+from tracker.store.queries.archives import (
+    archived_states,
+    held_meetings,
+    held_records,
+    held_weeks,
+    rules_at,
+)
+from tracker.store.queries.runs import latest_sync_failed
 from tracker.store.queries.snapshot import (
     Query,
     by_release,
@@ -32,19 +41,6 @@ from tracker.store.tables.results import (
 
 # A running week, and two complete ones to compare.
 _RECENT_WEEKS = 3
-_NAMES_LISTED = 8
-
-
-class NotStoredError(InputError):
-    """No project or release has that name."""
-
-    @classmethod
-    def among(cls, problem: str, name: str, names: Sequence[str]) -> "NotStoredError":
-        if not names:
-            return cls(f"{problem}. Run `tracker import FILE` or `tracker ingest` first.")
-        nearest = get_close_matches(name, names, n=_NAMES_LISTED, cutoff=0)
-        more = ", ..." if len(names) > len(nearest) else "."
-        return cls(f"{problem}. Choose from {', '.join(map(repr, nearest))}{more}")
 
 
 def project_names(connection: Connection, as_of: datetime | None = None) -> list[str]:
@@ -65,7 +61,7 @@ def withhold_verdicts(connection: Connection, behind: Mapping[str, str]) -> None
 
 def read_project(
     connection: Connection, name: str, as_of: datetime | None = None
-) -> records.ReportedProject:
+) -> reported.ReportedProject:
     """One project, with the latest results of all its releases."""
     # PostgreSQL refuses to compare with NUL, and neither driver can encode a lone surrogate.
     storable = not any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in name)
@@ -81,21 +77,21 @@ def read_project(
 
 def read_projects(
     connection: Connection, names: Sequence[str], as_of: datetime | None = None
-) -> list[records.ReportedProject]:
+) -> list[reported.ReportedProject]:
     """As `read_project`, for some of `project_names` at once."""
     return _read(connection, Project.name.in_(names), as_of, headline_only=False)
 
 
 def read_portfolio(
     connection: Connection, as_of: datetime | None = None
-) -> list[records.ReportedProject]:
+) -> list[reported.ReportedProject]:
     """Every project, by name, with its active and shipped releases and its last one."""
     return _read(connection, true(), as_of, headline_only=True)
 
 
 def _read(
     connection: Connection, chosen: ColumnElement[bool], as_of: datetime | None, headline_only: bool
-) -> list[records.ReportedProject]:
+) -> list[reported.ReportedProject]:
     at = as_of or clock.now()
     revision = revision_of_release(as_of)
     query = _states(revision).join(Project, Project.id == Release.project_id).where(chosen)
@@ -103,21 +99,33 @@ def _read(
         query = _active_or_last(query, revision)
     rows = connection.execute(_projects(as_of).where(chosen)).all()
     withheld = connection.get_execution_options().get("behind", {})
-    behind = {row.id: records.awaiting_refit(row.refit_error) for row in rows if row.awaits_refit}
+    behind = {row.id: reported.awaiting_refit(row.refit_error) for row in rows if row.awaits_refit}
     behind |= {row.id: withheld[row.name] for row in rows if row.name in withheld}
-    releases = _releases(connection, connection.execute(query).all(), as_of, at, behind)
+    failed = set() if as_of else {row.id for row in rows if row.sync_failed}
+
+    def lapses(project: int, stored: Lapsing) -> Lapses:
+        return Lapses.at(at, stored, behind.get(project), sync_failed=project in failed)
+
+    releases = _releases(connection, connection.execute(query).all(), as_of, at, lapses)
+    meetings = held_meetings(
+        connection, [row.id for row in rows], as_of, current_only=headline_only
+    )
     return [
-        records.ReportedProject(
+        reported.ReportedProject(
             id=row.id,
             name=row.name,
             at=at,
             as_of=as_of,
             rules=row.rules or {},
-            warnings=tuple(row.warnings or ()),
+            warnings=tuple(stored_notices(row.warnings, row.warning_kinds)),
             left_out=row.left_out or {},
             health=records.Health(*row[-len(records.Health._fields) :]),
             releases=tuple(releases[row.id]),
             behind=behind.get(row.id),
+            meetings=tuple(
+                ReportedMeeting(one, Lapses() if one.shipped_on else lapses(row.id, one))
+                for one in meetings[row.id]
+            ),
         )
         for row in sorted(rows, key=lambda row: row.name)
     ]
@@ -139,7 +147,9 @@ def _projects(as_of: datetime | None) -> Query:
             Project.name,
             rules_at(Project.id, Revision.number).label("rules") if as_of else Revision.rules,
             Revision.warnings,
+            Revision.warning_kinds,
             Revision.left_out,
+            latest_sync_failed().label("sync_failed"),
             (error if as_of else Project.awaited).is_not(None).label("awaits_refit"),
             error.label("refit_error"),
             *_health(as_of),
@@ -211,8 +221,8 @@ def _releases(
     rows: Sequence[Any],
     as_of: datetime | None,
     at: datetime,
-    behind: Mapping[int, str],
-) -> defaultdict[int, list[records.ReportedRelease]]:
+    lapses: Callable[[int, Lapsing], Lapses],
+) -> defaultdict[int, list[reported.ReportedRelease]]:
     """The releases of each project, in order."""
     ids = [row.id for row in rows]
     recent = held_weeks(connection, ids, as_of, last=_RECENT_WEEKS)
@@ -224,18 +234,17 @@ def _releases(
     for project, key, name, fed_by, aliases, *values in rows:
         state = archived.get(key) or records.State(*values)
         releases[project].append(
-            records.ReportedRelease(
+            reported.ReportedRelease(
                 id=key,
                 name=name,
                 fed_by=fed_by,
                 aliases=aliases or (),
                 state=state,
-                stale=state.is_stale(at),
+                lapses=lapses(project, state),
                 earlier=earlier.get(key),
                 recent=recent[key],
                 answers={answer.method: answer for answer in sorted(answers[key])},
                 checks=tuple(sorted(checks[key])),
-                behind=behind.get(project),
             )
         )
     return releases

@@ -22,6 +22,7 @@ class StoredRules(NamedTuple):
     configured_at: datetime | None
     refit_error: str | None
     refused_at: datetime | None
+    meeting_fingerprint: str | None
 
 
 RULE_COLUMNS = [getattr(Project, name) for name in StoredRules._fields]

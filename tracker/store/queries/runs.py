@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from importlib import import_module
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
 from tracker import clock
 from tracker.store.bulk import batches
@@ -89,6 +89,27 @@ def fail_run(connection: Connection, run_id: int, error: str) -> None:
         .where(Run.id == run_id, Run.status == "running")
         .values(status="failed", finished_at=clock.now(), error=storable(error))
     )
+
+
+def latest_sync_failed() -> ColumnElement[bool]:
+    """For a query of projects: a sync has failed since the last good sync or import."""
+
+    def last(status: str, *kinds: str) -> ColumnElement[int]:
+        runs = select(func.max(Run.id)).where(Run.project_id == Project.id, Run.status == status)
+        return func.coalesce(
+            runs.where(Run.kind.in_(kinds)).correlate(Project).scalar_subquery(), 0
+        )
+
+    return last("failed", "ingest") > last("success", "ingest", "import")
+
+
+def failing_projects(connection: Connection, ids: Sequence[int]) -> set[int]:
+    query = select(Project.id).where(latest_sync_failed())
+    return {
+        one
+        for batch in batches(ids)
+        for one in connection.scalars(query.where(Project.id.in_(batch)))
+    }
 
 
 def ingested_since(connection: Connection, project_id: int, since: datetime) -> bool:

@@ -61,6 +61,12 @@ class Project(Base):
     source_warnings: Mapped[list[str]]
     # What the tracker says of itself that may keep bugs from us. Any of it withholds "ready".
     source_doubts: Mapped[list[str] | None]
+    # The topic and the subject of each of those doubts.
+    source_doubt_kinds: Mapped[list[Any] | None] = mapped_column(JSON(none_as_null=True))
+    # Those of `fix_versions` and `titles` that were read of every stored bug.
+    fields_read: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    # A digest of all that the meeting's rows depend on; NULL until there are any.
+    meeting_fingerprint: Mapped[str | None]
     # Of the files that the stored bugs were read from, while nothing else has changed those bugs.
     files_digest: Mapped[str | None]
     synced_until: Mapped[datetime | None]
@@ -101,6 +107,8 @@ class Revision(Base):
     rules: Mapped[dict[str, Any]]
     warnings: Mapped[list[str]]
     left_out: Mapped[dict[str, Any]]
+    # The topic and the subject of each warning; NULL where there is none.
+    warning_kinds: Mapped[list[Any] | None] = mapped_column(JSON(none_as_null=True))
 
 
 class Archive(Base):
@@ -181,3 +189,9 @@ class StoredBug(Base):
     reason: Mapped[str | None]
     # For a counted bug: the day of its creation in the project's zone.
     counted_on: Mapped[date | None]
+    fix_versions: Mapped[list[str] | None]
+    categorised: Mapped[bool | None]
+    title: Mapped[str | None]
+    assignee: Mapped[str | None]
+    # When it was last seen to be reopened, or raised to severe.
+    renewed_at: Mapped[datetime | None]

@@ -1,6 +1,6 @@
 """The tables of counts and results, whose columns are the fields of `tracker.store.records`.
 
-Their rows are never overwritten, so that what was reported stays on record. A row holds from the
+Their rows are mostly not overwritten, so that what was reported stays on record. A row holds from the
 project's revision `added_in` until just before `replaced_in`.
 """
 
@@ -23,7 +23,7 @@ from sqlalchemy import (
     text,
 )
 
-from tracker.store import records
+from tracker.store import meetings, records
 from tracker.store.tables.base import Base
 
 _TYPES = {int: Integer, bool: Boolean, date: Date, list[Any]: JSON, **Base.type_annotation_map}
@@ -39,21 +39,40 @@ def _fields(record: type, *without: str) -> dict[str, Any]:
     return {name: kind for name, kind in get_type_hints(record).items() if name not in without}
 
 
-def _versioned(name: str, fields: Mapping[str, Any], *key: str, **checks: str) -> Table:
-    """A table with one current row for each release and `key`."""
+def owner_of(table: Table) -> Column[Any]:
+    """The column that ties a table's rows to a release, or to a project."""
+    return next(iter(table.primary_key))
+
+
+def _owner(name: str) -> Column[Any]:
+    return Column(f"{name}_id", Integer, ForeignKey(f"{name}s.id", ondelete="CASCADE"))
+
+
+def _versioned(
+    name: str, fields: Mapping[str, Any], *key: str, owner: str = "release", **checks: str
+) -> Table:
+    """A table with one current row for each `owner` and `key`."""
     current = text("replaced_in IS NULL")
     return Table(
         name,
         Base.metadata,
-        Column("release_id", Integer, ForeignKey("releases.id", ondelete="CASCADE")),
+        _owner(owner),
         *map(_column, fields, fields.values()),
         Column("added_in", Integer),
         Column("replaced_in", Integer),
-        PrimaryKeyConstraint("release_id", *key, "added_in"),
+        PrimaryKeyConstraint(f"{owner}_id", *key, "added_in"),
         CheckConstraint("replaced_in > added_in", name="revisions"),
         *(CheckConstraint(condition, name=title) for title, condition in checks.items()),
         # Naming PostgreSQL here would load its dialect. migrations/env.py gives it the condition.
-        Index(f"uq_{name}_current", "release_id", *key, unique=True, sqlite_where=current),
+        Index(f"uq_{name}_current", f"{owner}_id", *key, unique=True, sqlite_where=current),
+    )
+
+
+def _of_today(name: str, fields: Mapping[str, Any], *key: str) -> Table:
+    """A project's table that keeps no history, since no report reads an earlier state of it."""
+    columns = map(_column, fields, fields.values())
+    return Table(
+        name, Base.metadata, _owner("project"), *columns, PrimaryKeyConstraint("project_id", *key)
     )
 
 
@@ -94,3 +113,8 @@ RANKINGS = _versioned("rankings", _fields(records.StoredRanking), "model")
 CHECKS = _versioned("checks", _fields(records.StoredCheck), "name")
 BUG_GROUPS = _versioned("bug_groups", _fields(records.BugGroup), "kind", "place")
 OPEN_BUGS = _versioned("open_bugs", _fields(records.OpenBug), "grade", "created_at", "id")
+MEETINGS = _versioned("meetings", _fields(meetings.Meeting), "release", owner="project")
+PRODUCT_WEEKS = _of_today("product_weeks", _fields(meetings.ProductWeek), "week_start")
+LISTED_BUGS = _of_today(
+    "listed_bugs", {"release": str, "bug_id": str, "standing": str}, "release", "bug_id"
+)

@@ -27,7 +27,12 @@ SELECT
     -- flag: It is open, or reopened. NULL when the source cannot tell
     b.is_open,
     -- text: Its component, and its web page. NULL when the source gives none
-    b.component, b.url
+    b.component, b.url,
+    -- list: Its fix versions or its milestone; `[]` for none
+    COALESCE(CAST(b.fix_versions AS TEXT), '[]') AS fix_versions,
+    -- text: Its title, and who is to fix it. NULL when `titles` is not set, or the bug is closed
+    -- or confidential
+    b.title, b.assignee
 FROM projects p
 JOIN bugs b ON b.project_id = p.id
 LEFT JOIN releases r ON r.id = b.release_id

@@ -8,8 +8,8 @@ SELECT
     s.start_date,
     -- date: The last day on which failures count. NULL when it has no end
     s.end_date,
-    -- flag: It is the newest release, or in test, or is still counted and had a failure in its
-    -- last 8 weeks
+    -- flag: It is the newest release, the judged one or in test, or is still counted and had a
+    -- failure in its last 8 weeks
     s.active,
     -- text: `bugs`, or imported weekly `counts`
     r.fed_by,
@@ -44,18 +44,13 @@ SELECT
     -- float, share: How sure the gate must be of each target
     s.confidence,
     -- text: `ready` or `not ready`, as `tracker check` gives it
-    CASE WHEN p.awaited IS NOT NULL OR {{ stale }} OR s.verdict_code <> 'targets met'
-        THEN 'not ready' ELSE 'ready' END AS verdict,
+    {{ verdict("p.awaited IS NOT NULL") }} AS verdict,
     -- text: `targets met`, the only one that is ready; `target missed`, `open bugs`,
     -- `too little data`, `possible regression`, `doubtful silence`, `no target`, `stale` or
     -- `awaiting refit`
-    CASE WHEN p.awaited IS NOT NULL THEN 'awaiting refit'
-        WHEN {{ stale }} THEN 'stale' ELSE s.verdict_code END AS verdict_code,
+    {{ verdict_code("p.awaited IS NOT NULL") }} AS verdict_code,
     -- text: The verdict in plain words
-    CASE WHEN p.awaited IS NOT NULL THEN 'These results are behind the rules in force'
-            || COALESCE(', and the refit was refused: ' || p.refit_error, '. Run `tracker refit`.')
-        WHEN {{ stale }} THEN 'The data is stale. Sync or import newer data.'
-        ELSE s.verdict_reason END AS verdict_reason,
+    {{ verdict_reason("p.awaited IS NOT NULL") }} AS verdict_reason,
     -- text: The growth model of the classic estimates
     s.model,
     -- as in v_comparison
@@ -95,7 +90,8 @@ SELECT
     -- float, weeks from the start: When the gate's targets are expected to be met; the end of the
     -- data if they are. NULL when there is no target, or it is not within the horizon
     s.ready_week, s.ready_week_lower, s.ready_week_upper,
-    -- date: The same as dates. NULL when that week is, or the release has no dates
+    -- date: The day by which the gate has even odds of having opened, with its 90% range. NULL when
+    -- `ready_week` is, or the release has no dates
     s.ready_date, s.ready_date_lower, s.ready_date_upper,
     -- float, share: The chance of that by `planned_for`. NULL when no plan lies within the horizon
     s.ready_by_plan,

@@ -20,6 +20,7 @@ from tracker.cli.options import DEFAULT_DB, FORMAT, ConfigPath, Db
 from tracker.errors import InputError
 
 _LAST_WEEK = 100_000
+_LEAD_WEEKS = 3
 
 
 def backtest(
@@ -45,6 +46,18 @@ def backtest(
             callback=positive, help="Score the gate at so many failures a week, not the project's."
         ),
     ] = None,
+    meetings: Annotated[
+        bool,
+        typer.Option(
+            "--meetings", help="Score the risk that past release meetings would have had."
+        ),
+    ] = False,
+    lead_weeks: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=104, help="With --meetings: the weeks before each ship day; by default 3."
+        ),
+    ] = None,
     rows: Annotated[bool, typer.Option("--rows", help="Give each forecast, not scores.")] = False,
     output: Annotated[Literal["table", "csv", "json"], FORMAT] = "table",
     missing_weeks_are_zero: MissingWeeksAreZero = False,
@@ -61,23 +74,34 @@ def backtest(
 
     Example: tracker backtest counts.csv --origins 4,8,13 --through-week 26
     """
-    from tracker.cli.output.backtest import show_backtest, show_gate
+    from tracker.cli.output.backtest import show_backtest, show_gate, show_meetings
     from tracker.pipeline.analysis import backtest as pipeline
     from tracker.pipeline.analysis.backtest_gate import backtest_gate
+    from tracker.pipeline.analysis.backtest_meetings import backtest_meetings
+    from tracker.pipeline.analysis.unstored import file_projects
 
     replay = pipeline.Replay(_origins(origins, through_week), through_week, level)
+    if meetings and (gate or target):
+        raise InputError("--meetings scores the risk, and --gate or --target the gate. Give one.")
+    if lead_weeks is not None and not meetings:
+        raise InputError("--lead-weeks belongs to --meetings. Add that, or leave it out.")
     if file is None:
         warn_if_behind(db, config, project)
-        histories = pipeline.from_store(db, project)
+        projects = pipeline.convened_from_store(db, project)
     else:
         require_named(config)
         options = read_options(columns, date_order, encoding, sheet)
-        histories = pipeline.from_file(
-            file, project, options, missing_weeks_are_zero=missing_weeks_are_zero
-        )
-    if gate or target:
-        show_gate(backtest_gate(histories, replay, target), output, rows=rows)
+        read = file_projects(file, options, missing_weeks_are_zero=missing_weeks_are_zero)
+        projects = pipeline.convened(read, project)
+    if meetings:
+        lead = _LEAD_WEEKS if lead_weeks is None else lead_weeks
+        show_meetings(backtest_meetings(projects, lead), lead, output, rows=rows)
+    elif gate or target:
+        show_gate(backtest_gate(projects, replay, target), output, rows=rows)
     else:
+        histories = (
+            pipeline.from_projects(read, project) if file else pipeline.from_store(db, project)
+        )
         show_backtest(pipeline.backtest(histories, replay), replay, output, rows=rows)
 
 

@@ -19,11 +19,16 @@ def upgrade(db: Db = DEFAULT_DB, config: ConfigPath = None) -> None:
 
     Example: tracker db upgrade
     """
+    from tracker.pipeline.in_force import awaits_upgrade
     from tracker.store.database import open_database
     from tracker.store.migrate import newest_revision
+    from tracker.store.queries.rules import stored_rules
 
     with open_database(db, write=True, announce=note) as database:
         say_done(f"{database.name} is at schema revision {newest_revision()}.")
+        with database.read() as connection:
+            if any(map(awaits_upgrade, stored_rules(connection).values())):
+                say_done("Run `tracker refit` to bring its results up to this version too.")
 
 
 @app.command()

@@ -67,9 +67,9 @@ def import_file(
     destination = importing.Destination(file, project, release)
     options = replace(
         read_options(column, date_order, encoding, sheet),
-        timezone=importing.zone_of_file(db, stated, destination, timezone),
         exported_at=_time(exported_at) if exported_at else None,
     )
+    options = importing.options_of_project(db, stated, destination, options, timezone)
     content, layout = examine_file(file, options)
     if dry_run:
         from tracker.cli.output import preview

@@ -28,7 +28,9 @@ def ingest(
     ] = False,
     accept_loss: Annotated[
         bool,
-        typer.Option("--accept-loss", help="Go on although many known bugs would be dropped."),
+        typer.Option(
+            "--accept-loss", help="Let go of bugs that have left the source: many, or open ones."
+        ),
     ] = False,
     dry_run: Annotated[
         bool,

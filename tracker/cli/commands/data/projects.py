@@ -57,6 +57,20 @@ def edit(
     target_reliability_factor: Annotated[
         float | None, typer.Option(help="The share of all failures that must have been found.")
     ] = None,
+    max_must_fix: Annotated[
+        int | None, typer.Option(help="The most must-fix bugs with which you ship.")
+    ] = None,
+    max_risk: Annotated[
+        str | None,
+        typer.Option(help="The highest risk with which you ship: usual, raised or high."),
+    ] = None,
+    max_escapes: Annotated[
+        int | None, typer.Option(help="The most failures that may escape in 13 weeks.")
+    ] = None,
+    severe: Annotated[
+        list[str] | None,
+        typer.Option(metavar="WORD", help="A severe severity or label; repeat it."),
+    ] = None,
     confidence: Annotated[float | None, typer.Option(help="How sure the gate must be.")] = None,
     reset: Annotated[
         list[str] | None, typer.Option(metavar="KEY", help="Put a config key back to its default.")
@@ -66,7 +80,7 @@ def edit(
 ) -> None:
     """Change a project's rules without a config file, and refit.
 
-    Example: tracker projects edit shop --target-intensity 1
+    Example: tracker projects edit shop --max-must-fix 0
     """
     from tracker.config.rules import Rules
     from tracker.pipeline.configuration import load_config
@@ -80,6 +94,10 @@ def edit(
         "target_intensity": target_intensity,
         "target_residual": target_residual,
         "target_reliability_factor": target_reliability_factor,
+        "max_must_fix": max_must_fix,
+        "max_risk": max_risk,
+        "max_escapes": max_escapes,
+        "severe": severe or None,
         "confidence": confidence,
     }
     changes = with_resets(given, reset, [key for key in Rules.model_fields if key != "releases"])
@@ -94,6 +112,8 @@ def edit(
 def remove(project: Name, yes: Yes = False, db: Db = DEFAULT_DB, config: ConfigPath = None) -> None:
     """Delete a project, with its counts, bugs and history.
 
+    One with waivers or decisions is only deleted with --yes.
+
     Example: tracker projects remove shop --yes
     """
     from tracker.pipeline.editing import remove_project
@@ -101,7 +121,7 @@ def remove(project: Name, yes: Yes = False, db: Db = DEFAULT_DB, config: ConfigP
 
     with open_database(db, write=True, create=False) as database:
         confirm(f"Delete project {project!r} and its history?", yes)
-        remove_project(database, project)
+        remove_project(database, project, with_decisions=yes)
     say_done(f"Removed project {project}.")
 
 

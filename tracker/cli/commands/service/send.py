@@ -22,11 +22,11 @@ def send(
     Example: tracker send shop
     """
     from tracker.cli.choosing import projects_to_report
+    from tracker.errors import NotStoredError
     from tracker.pipeline.configuration import load_config
     from tracker.pipeline.refitting import catch_up
     from tracker.service.delivery import Sender
     from tracker.store.database import open_database
-    from tracker.store.queries.projects import NotStoredError
 
     settings = load_config(config)
     names = projects_to_report(settings, project)

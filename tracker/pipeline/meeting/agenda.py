@@ -1,0 +1,269 @@
+"""All that the release meeting knows of a project: the gate's facts, and the figures to store."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from tracker.gate.criteria.targets import has_target
+from tracker.gate.facts import Facts, Hidden, MustFix, Unknown
+from tracker.gate.verdict import Risk
+from tracker.growth.after_shipping import is_worse
+from tracker.names import NEXT, quoted
+from tracker.pipeline.counting.names import version_order
+from tracker.pipeline.counting.tally import Tally
+from tracker.pipeline.meeting.bug_figures import BugFigures
+from tracker.pipeline.meeting.lineup import Lineup
+from tracker.pipeline.meeting.numbering import Numbering
+from tracker.pipeline.meeting.risk import AfterShipping, after_shipping, comparison
+from tracker.pipeline.meeting.stream import Lives, Stream
+from tracker.pipeline.releases import ProjectHistory
+from tracker.store.meetings import Details, Meeting, ProductWeek, Waiver
+
+_NO_BUGS = Unknown("weekly counts name no bugs. Import a list of bugs, or connect the tracker")
+_BULK_DAYS_NAMED = timedelta(weeks=52)
+
+Columns = dict[str, Any]
+
+
+class Inputs(NamedTuple):
+    """What the meeting needs beyond a project's history.
+
+    `plans_unread` says that its bugs were stored before fix versions were read.
+    """
+
+    today: date
+    tally: Tally | None = None
+    synced_until: datetime | None = None
+    waivers: Sequence[Waiver] = ()
+    # The releases that waivers and decisions belong to.
+    decided: frozenset[str] = frozenset()
+    plans_unread: bool = False
+    unused_table: str | None = None
+
+
+@dataclass
+class Agenda:
+    """`facts` are today's, of each release that is judged by today's data. None has a series yet.
+
+    `meetings` are the rows of `v_readiness`, less their verdicts. Those of a ship day are to be
+    judged by `ship_days`. `listed` has the release, id and standing of each bug in `v_must_fix`.
+    """
+
+    numbering: Numbering
+    stream: Stream | None
+    facts: dict[str, Facts] = field(default_factory=dict)
+    lapses_at: dict[str, datetime] = field(default_factory=dict)
+    ship_days: dict[str, Facts] = field(default_factory=dict)
+    meetings: list[Meeting] = field(default_factory=list)
+    weeks: list[ProductWeek] = field(default_factory=list)
+    listed: list[tuple[str, str, str]] = field(default_factory=list)
+
+    @property
+    def minors(self) -> list[str]:
+        """The major and minor releases that have shipped, the last first."""
+        return [one.name for one in self.numbering.earlier(NEXT, date.max)]
+
+
+def prepare(project: ProjectHistory, lineup: Lineup, inputs: Inputs) -> Agenda:
+    return _Preparation(project, lineup, inputs).run()
+
+
+def stream_of(project: ProjectHistory, inputs: Inputs) -> tuple[Stream | None, Lives | None]:
+    tally, until = inputs.tally, known_until(project, inputs)
+    if until is None:
+        return None, None
+    local = until.astimezone(project.rules.zone)
+    lives = Lives.of(tally, project.rules.zone, local.date()) if tally else None
+    counts = [one for one in project.releases if one.fed_by == "counts" and one.start]
+    has_severities = bool(tally and tally.scale.tells_severe)
+    return Stream.of(local, counts, lives, has_severities=has_severities), lives
+
+
+def known_until(project: ProjectHistory, inputs: Inputs) -> datetime | None:
+    """The end of the product's data, to the hour, so that a repeated sync changes nothing."""
+    if inputs.synced_until:
+        return inputs.synced_until.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+    ends = (one.known_until for one in project.releases if one.start)
+    # A week that has just ended says nothing of the day that begins.
+    return max((end - timedelta(microseconds=1) for end in ends), default=None)
+
+
+class _Preparation:
+    def __init__(self, project: ProjectHistory, lineup: Lineup, inputs: Inputs) -> None:
+        self.project, self.rules, self.lineup, self.inputs = project, project.rules, lineup, inputs
+        self.until = known_until(project, inputs)
+        self.day = self.until and self.until.astimezone(self.rules.zone).date()
+        self.stream, lives = stream_of(project, inputs)
+        self.agenda, self.bugs = Agenda(lineup.numbering, self.stream), None
+        if (tally := inputs.tally) and lives and self.day:
+            unread = inputs.plans_unread and project.synced
+            self.bugs = BugFigures(
+                tally,
+                lives,
+                self.stream,
+                lineup,
+                inputs.waivers,
+                self.rules,
+                self.day,
+                inputs.today,
+                plans_unread=unread,
+            )
+        self.stated = {release.name: release for release in self.rules.releases}
+        self.idle_rules = [*self._unused_table(), *(self.bugs.idle_rules() if self.bugs else ())]
+        self.aliases = defaultdict(list)
+        for version in sorted(tally.versions) if tally else ():
+            if tally and (name := tally.names.release_of(version)) != version:
+                self.aliases[name].append(version)
+
+    def _unused_table(self) -> list[str]:
+        if not (table := self.inputs.unused_table):
+            return []
+        return [
+            f"The config's table {quoted(table)} differs from this project's name in case, so none "
+            f"of its rules applies. Rename it to {quoted(self.project.name)}, or give this project "
+            "a table of its own."
+        ]
+
+    def run(self) -> Agenda:
+        lineup, agenda = self.lineup, self.agenda
+        shipped = {name: day for name, day in lineup.shipped.items() if day}
+        for name in sorted(shipped, key=lambda name: (shipped[name], version_order(name))):
+            self._ship_day(name, shipped[name])
+        current = {*lineup.unshipped, *filter(None, [lineup.default, lineup.coming or NEXT])}
+        current |= self.inputs.decided & {NEXT, *lineup.known}
+        for name in sorted(current - shipped.keys(), key=self._turn):
+            self._today(name)
+        for name in lineup.counted.keys() - agenda.facts.keys():
+            agenda.facts[name] = self._facts(
+                name, self._after(name) if self.rules.max_risk else None
+            )
+        agenda.weeks = self.stream.weeks() if self.stream else []
+        return agenda
+
+    def _turn(self, name: str) -> tuple[Any, ...]:
+        return name == NEXT, self.lineup.plan(name) or date.max, version_order(name)
+
+    def _after(self, name: str) -> AfterShipping:
+        """As of its ship day, if it has had one."""
+        day = self.lineup.shipped.get(name) or (self.stream.end if self.stream else date.min)
+        ships = self.lineup.plan(name) or day
+        if self.stream and day > self.stream.end:
+            day = self.stream.end
+        return after_shipping(self.stream, self.lineup.numbering, name, day, ships)
+
+    def _facts(self, name: str, after: AfterShipping | None) -> Facts:
+        """Only what the rules ask for, so that no other news makes a release's results stale."""
+        rules, tally, bugs = self.rules, self.inputs.tally, self.bugs
+        release, stated = self.lineup.counted.get(name), self.stated.get(name)
+        hidden = tally and tally.hidden.get(name)
+        facts = Facts(
+            rules,
+            has_shipped=self.lineup.has_shipped(name),
+            hidden=Hidden(hidden, stated.start) if hidden and stated and stated.start else None,
+            backlog=release.backlog if release else tally.unclosed.of(name) if tally else None,
+            unseen=bugs.unseen(name) if bugs else (),
+            influx=release.influx if release else None,
+            source_doubts=[*map(str, self.project.source_doubts)],
+            silence_is_real=bool(stated and stated.silence_is_real),
+            idle_rules=self.idle_rules,
+        )
+        if not rules.judges_product:
+            return facts
+        facts = replace(
+            facts,
+            product=self.stream.product(self.stream.end) if self.stream else None,
+            must_fix=bugs.must_fix(name) if bugs else _NO_BUGS,
+            p_worse=after.p_worse if after else facts.p_worse,
+        )
+        if bugs and self.until and not has_target(rules):
+            facts = replace(facts, influx=bugs.influx(self.until))
+        if bugs and (expiry := bugs.lapses_at(name)):
+            self.agenda.lapses_at[name] = expiry
+        return facts
+
+    def _today(self, name: str) -> None:
+        lineup, stream, bugs, agenda = self.lineup, self.stream, self.bugs, self.agenda
+        after = self._after(name)
+        agenda.facts[name] = self._facts(name, after)
+        details = Details(
+            self.aliases[name],
+            why_no_must_fix=_NO_BUGS.why,
+            why_no_risk=after.p_worse.why if isinstance(after.p_worse, Unknown) else None,
+        )
+        columns: Columns = {"as_of": self.day, "lapses_at": agenda.lapses_at.get(name)}
+        if self.until:
+            columns |= {
+                "known_until": self.until,
+                "fresh_until": self.until + self.project.shelf_life,
+            }
+        if stream:
+            ships = lineup.plan(name) or stream.end
+            details = replace(
+                details,
+                comparison=[*comparison(stream, lineup.numbering, name, ships, after.weeks)],
+                bulk_days=[*stream.bulk_days(stream.end - _BULK_DAYS_NAMED)],
+            )
+        if bugs:
+            is_default = name == lineup.default
+            figures, details = bugs.of_today(name, details, plans_unread=self.inputs.plans_unread)
+            columns |= figures
+            if is_default or lineup.plan(name) or name in lineup.counted:
+                agenda.listed += bugs.listed(name, everything=is_default)
+        self._add(name, after, columns, details)
+
+    def _ship_day(self, name: str, day: date) -> None:
+        stream, bugs, after = self.stream, self.bugs, self._after(name)
+        is_covered = (
+            stream is not None and stream.first < day <= stream.end + self.project.shelf_life
+        )
+        must_fix: MustFix | Unknown = Unknown("no bugs are on record for its ship day")
+        columns: Columns = {"shipped_on": day, "as_of": day, "replayed": True}
+        backlog = None
+        if bugs and is_covered:
+            must_fix, figures, backlog = bugs.of_ship_day(name, day)
+            columns |= figures
+        if not is_covered:
+            after = after._replace(
+                forecast=None, p_worse=Unknown("no bugs are on record for its ship day")
+            )
+        stated = self.stated.get(name)
+        self.agenda.ship_days[name] = Facts(
+            self.rules,
+            has_shipped=False,
+            backlog=backlog,
+            product=stream.product(min(day, stream.end))
+            if stream and self.rules.judges_product
+            else None,
+            must_fix=must_fix,
+            p_worse=after.p_worse,
+            silence_is_real=bool(stated and stated.silence_is_real),
+            idle_rules=self.idle_rules,
+        )
+        found = after.found(stream, day) if stream else None
+        columns["after_found"] = found
+        if found is not None and after.usual is not None:
+            columns["was_worse"] = is_worse(found, after.usual)
+        self._add(name, after, columns, Details(self.aliases[name]))
+
+    def _add(self, name: str, after: AfterShipping, columns: Columns, details: Details) -> None:
+        chance = None if isinstance(after.p_worse, Unknown) else after.p_worse
+        lower, median, upper, _ = after.forecast or (None, None, None, None)
+        row: Columns = dict.fromkeys(Meeting._fields) | {
+            "release": name,
+            "position": len(self.agenda.meetings) + 1,
+            "is_default": name == self.lineup.default,
+            "has_counts": name in self.lineup.counted,
+            "planned_for": self.lineup.dates(name).planned,
+            "replayed": False,
+            "risk": None if chance is None else Risk.of(chance).value,
+            "p_worse": chance,
+            "after_weeks": after.weeks,
+            "after_usual": after.usual,
+            "after_forecast": median,
+            "after_forecast_lower": lower,
+            "after_forecast_upper": upper,
+            "details": details.stored(),
+        }
+        self.agenda.meetings.append(Meeting(**row | columns))
