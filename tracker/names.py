@@ -9,7 +9,7 @@ MAX_NAME_LENGTH = 200
 ANY = "any"
 # The coming release, while it has no name.
 NEXT = "next"
-# Beside the keys of `max_open`, which are in small letters: the gravest open bugs, and the must-fix ones.
+# Beside the keys of `max_open`, which are in small letters: the gravest and the must-fix bugs.
 HIGHEST, MUST_FIX = "Highest", "Must-fix"
 
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

@@ -36,7 +36,7 @@ def ship_days(bugs: Path) -> dict[str, date]:
 
 
 def cut(bugs: Path, release: str, folder: Path, today: date, on: date | None = None) -> Cut:
-    """The list `on` a day, by default three weeks before the release shipped, with that as its plan."""
+    """The list `on` a day, by default three weeks before the release shipped, as then planned."""
     shipped = ship_days(bugs)
     on = on or shipped[release] - timedelta(weeks=3)
     shift = timedelta(weeks=(today - on).days // 7)

@@ -68,7 +68,7 @@ def test_writes_a_config_that_loads_without_using_the_network(cli, monkeypatch, 
     has_no_affected_version = project.source.kind in {"github", "gitlab", "gitea", "redmine"}
     assert project.release_by == ("date" if has_no_affected_version else "version")
     assert project.group_pattern == r"\d+\.\d+"
-    assert set(project.max_open.values()) == {0}
+    assert (project.max_must_fix, project.max_open, project.target_intensity) == (0, None, None)
 
 
 @pytest.mark.parametrize("page", EXAMPLES.values())

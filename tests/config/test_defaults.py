@@ -128,6 +128,7 @@ def test_a_changed_default_reaches_the_gate_and_the_report(cli, ok, tables):
     [shown] = json.loads(ok("report", "--format", "json").out)["projects"]
     assert shown["releases"][0]["verdict_code"] == "awaiting refit"
     assert cli("check", "shop").code == 3
+    ok("refit")
     Path("tracker.toml").unlink()
     ok("refit")
     assert verdicts() == {"shop": "target missed"}

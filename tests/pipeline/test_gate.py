@@ -14,7 +14,8 @@ SETTLED = [40, 28, 19, 13, 9, 6, 4, 3, 2, 1, 1, 0, 1, 0, 0, 0, 0, 0, 0, 0]
 
 def gate(cli, db, rules, *options):
     Path("tracker.toml").write_text(f"[projects.p]\n{rules}")
-    outcome = cli("check", "p", *options)
+    outcome = cli("check", "p", *options)  # by the config, in memory
+    assert cli("refit").code == 0
     [row] = query(db, "SELECT * FROM v_releases")
     assert (outcome.code, row["verdict"]) in [(0, "ready"), (3, "not ready")]
     assert row["verdict_reason"] in outcome.out

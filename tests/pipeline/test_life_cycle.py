@@ -225,6 +225,7 @@ def test_check_judges_the_newest_in_test_and_says_what_has_shipped(ok, cli):
 
     config("target_intensity = 1e-6")
     assert cli("check", "p", "--release", "1.0.1").code == 3
+    ok("refit")
     page = ok("report", "--release", "1.0.1").out
     assert "Release 1.0.1: Shipped" in page
     assert "sure enough to ship" not in page

@@ -27,7 +27,7 @@ def test_the_only_project_needs_no_name(ok):
     assert "widened for bursts: MLE 178.4 to 322.5" in text
     assert "takes its b from release j-1" in text
     assert "No MLE in weeks 2 to 12: failures were not slowing down" in text
-    assert "tracker projects edit telecom --target-intensity 1" in text
+    assert "tracker projects edit telecom --target-reliability-factor 0.9" in text
 
 
 def test_a_short_releases_whole_table_fits_the_screen(cases):

@@ -82,7 +82,9 @@ def test_every_output_gives_the_verdict_and_the_figures_of_the_view(shop, cli):
     ready = day(row["ready_date"])
     for name, text in texts.items():
         text = words(text)
-        assert re.search(r"(Verdict:|2\.1 is|ship\?) (.*?ready)", text)[2].lower() == "not ready"
+        assert (
+            re.search(r"(Verdict:|shop 2\.1 is|ship\?) (.*?ready)", text)[2].lower() == "not ready"
+        )
         assert row["verdict_reason"] in text, name
         assert re.search(f"Ready date:? (about )?{ready}", text), name
         assert re.search(f"Plan:? {day(row['planned_for'])}", text), name
@@ -207,7 +209,7 @@ def test_an_ended_release_adds_nothing_to_what_is_to_come(ok):
     for name, start in starts.items():
         ok("releases", "edit", "p", name, "--end", start + timedelta(days=55))
     text = ok("report").out
-    assert "No release is in test or in the field." in text
+    assert text.splitlines()[3] == "Release next: No target set"
     assert len(re.findall(r"^[12] +Ended ", text, re.M)) == 2
     assert "to come" not in (text + ok("report", "--all").out).lower()
     with dashboard_client("tracker.db") as client:
@@ -280,6 +282,7 @@ def test_a_late_patch_of_an_older_line_does_not_hide_the_release_in_the_field(ok
         ok("releases", "edit", "p", name, "--shipped", TODAY.date() - timedelta(weeks=weeks))
     ok("import", write_counts("a.csv", {"1": FALLING}))
     assert in_view("tracker.db", "1.9.5")["phase"] == "superseded"
+    ok("projects", "edit", "p", "--target-intensity", 3)
     assert ok("report", "p").out.splitlines()[3] == "Release 2.0: Shipped"
     assert re.search(r"^p +2\.0 +Shipped", ok("report").out, re.M)
 

@@ -207,4 +207,4 @@ def test_doubts_are_not_rounded_away():
     ]
     assert [wording.rate(rate) for rate in (1e-7, 0.1, 9.96)] == ["under 0.001", "0.10", "10"]
     assert wording.one_decimal(0.004) == "0.004"
-    assert wording.week_runs([1, 2, 3, 7, 9, 10]) == "weeks 1 to 3, 7 and 9 to 10"
+    assert phrases.week_runs([1, 2, 3, 7, 9, 10]) == "weeks 1 to 3, 7 and 9 to 10"

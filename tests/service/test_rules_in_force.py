@@ -150,7 +150,9 @@ def test_a_failed_sync_still_applies_the_changed_target(store, db, cli):
     store("shop")
     write_config({"shop": TIGHT | {"source": {"kind": "file", "path": "gone.csv"}}})
     assert cli("ingest").code == 1
-    assert verdicts(db) == {"shop": "target missed"}
+    assert verdicts(db) == {"shop": "stale"}
+    rows = query(db, "SELECT criterion FROM v_criteria WHERE NOT met ORDER BY place")
+    assert [row["criterion"] for row in rows] == ["target_intensity", "sync"]
 
 
 def test_the_dashboard_opens_on_no_verdict_of_the_old_config(store, db, cli, monkeypatch):
@@ -170,7 +172,7 @@ def test_a_sync_never_puts_older_rules_over_newer_ones(store, db, cli, later):
     store("shop", **SOURCE)
     with started_service(db) as work:
         write_config({"shop": TIGHT | SOURCE})
-        assert cli("check", "shop").code == 3
+        assert cli("refit", "shop").code == 0
         later(days=1)
         work()
     assert len(query(db, "SELECT * FROM v_runs WHERE kind = 'ingest'")) == 2
@@ -180,7 +182,7 @@ def test_a_sync_never_puts_older_rules_over_newer_ones(store, db, cli, later):
 def test_nor_does_a_worker_that_starts_later_with_an_older_file(store, db, cli):
     store("shop", **SOURCE)
     Path("newer.toml").write_text(Path("tracker.toml").read_text().replace("= 3", "= 0.001"))
-    assert cli("check", "shop", "--config", "newer.toml").code == 3
+    assert cli("refit", "shop", "--config", "newer.toml").code == 0
     with started_service(db):
         assert verdicts(db) == {"shop": "target missed"}
     # A command that is given the older file means it.

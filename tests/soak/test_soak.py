@@ -39,7 +39,12 @@ def test_a_backup_taken_during_an_ingest_is_consistent(db, ok, monkeypatch):
     ok("ingest")
 
     assert query("during.db", HALF_STORED) == []
-    assert results("during.db") == results("before.db")
+    during, before = results("during.db"), results("before.db")
+    # The copy's run will never end, and a failed sync withholds every verdict until the next.
+    assert {row["verdict_code"] for row in during["v_releases"]} == {"stale"}
+    for row in (*during["v_releases"], *before["v_releases"]):
+        del row["verdict_code"], row["verdict_reason"]
+    assert during == before
     runs = query("during.db", "SELECT status FROM v_runs ORDER BY run_id")
     assert [run["status"] for run in runs] == ["success", "failed"]
     ok("ingest", "--db", "during.db")

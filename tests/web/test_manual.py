@@ -134,7 +134,7 @@ def test_the_queries_answer_their_questions(example):
     assert rows("How many defects") == [
         ("shop", "1.10", shipped, 24, 9, round(24 / 33, 6), "provisional")
     ]
-    # An open duplicate and an open task are no part of it.
+    # An open task is no part of it.
     assert [(*row[:3], row[4]) for row in rows("How old")] == [
         ("shop", "SHOP-2", "minor", 9),
         ("shop", "SHOP-37", "major", 2),

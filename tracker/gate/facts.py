@@ -4,14 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.growth.forecast import Outlook
 from tracker.growth.series import Floats, Ints
-from tracker.phrases import listed
+from tracker.names import quoted
+from tracker.phrases import counted, listed
+
+if TYPE_CHECKING:
+    from tracker.growth.forecast import Outlook
+
+# A `Flow` is that of so many weeks.
+FLOW_WEEKS = 13
 
 
 class Bugs(NamedTuple):
@@ -38,6 +44,15 @@ class Why(StrEnum):
     UNKNOWN_SEVERITY = "with a severity that we do not know"
 
 
+_CURES = {
+    Why.VANISHED: (
+        "Bring them back or, if they are rightly gone, run `tracker ingest --accept-loss`."
+    ),
+    Why.UNKNOWN_STATE: "Add each such word to closed_states or to open_states.",
+    Why.UNKNOWN_SEVERITY: "Set severe to the severities that are.",
+}
+
+
 class Unseen(NamedTuple):
     """Such bugs, under each key of `max_open`, the gravest, and those that would be must-fix.
 
@@ -47,6 +62,11 @@ class Unseen(NamedTuple):
     why: Why
     under: Mapping[str, Bugs]
     words: Sequence[str] = ()
+
+    def told(self, bugs: Bugs) -> str:
+        """Some of them in a sentence, and the cure in another."""
+        words = f" ({listed([*map(quoted, self.words)])})" if self.words else ""
+        return f"{counted(bugs.total, 'bug')} {self.why}{words}: {bugs}. {_CURES[self.why]}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,11 +129,11 @@ class Series:
 
     failures: Ints
     complete_weeks: int
-    outlook: Outlook
+    outlook: "Outlook"
     # For each week, whether little or no effort was recorded.
     paused: np.ndarray
     # The forecast if those weeks are taken as tested; None where there are none.
-    unpaused: Outlook | None = None
+    unpaused: "Outlook | None" = None
     # The weeks before the one that holds its ship day; None until it has shipped.
     shipped_after: int | None = None
     is_latest: bool = True

@@ -31,7 +31,7 @@ from tracker.store.tables.projects import Project
 
 
 def sync_first(db: str, config: Config, project: str) -> str | None:
-    """Read the project's source, and refit under its stored rules. Gives the error, if that fails."""
+    """Read the project's source, and refit under its stored rules. Gives any error."""
     from tracker.pipeline.ingest.run import ingest_project
     from tracker.pipeline.ingest.sync import SyncOptions, identity_of
 

@@ -159,5 +159,6 @@ def _bug(connection: Connection, project: ReportedProject, name: str) -> tuple[s
     known = [bug.key for one in project.meetings for bug in one.details.bugs]
     hint = "".join(f" Is {quoted(key)} meant?" for key in get_close_matches(name, known, n=1))
     raise InputError(
-        f"project {project.name!r} has no bug {quoted(name)}.{hint} If it is new, sync or import first."
+        f"project {project.name!r} has no bug {quoted(name)}.{hint} If it is "
+        "new, sync or import first."
     )

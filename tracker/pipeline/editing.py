@@ -64,7 +64,8 @@ def edit_release(
             release = rows[place].name
         if release == NEXT and release not in project.releases:
             raise InputError(
-                "`next` stands for whichever release comes next, so it takes no settings. Give that "
+                "`next` stands for whichever release comes next, so it takes no "
+                "settings. Give that "
                 f"release its name, as in `tracker releases edit {name} 2.1 --planned DATE`."
             )
         # A release can have a plan before it has any data, and in a project of bugs any date.
@@ -104,7 +105,8 @@ def remove_project(database: Database, name: str, *, with_decisions: bool = Fals
         project = update.projects.pop(name)
         if project.records and not with_decisions:
             raise InputError(
-                f"project {name!r} has {len(project.records):,} waivers and decisions, which no source "
+                f"project {name!r} has {len(project.records):,} waivers and decisions, "
+                "which no source "
                 "can give back. Keep them with `tracker db backup`, and add --yes to delete them."
             )
         project_id = project.row.id

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from functools import cached_property
 from itertools import product
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -34,20 +34,18 @@ from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.counting.starts import Start, StartBasis
 from tracker.pipeline.counting.tally import KnownBugs, Tally, count_bugs
 from tracker.pipeline.lookup import require_project
-from tracker.pipeline.meeting.agenda import Agenda, Inputs, prepare
-from tracker.pipeline.meeting.following import follow
-from tracker.pipeline.meeting.lineup import Lineup
-from tracker.pipeline.meeting.must_fix import planned_releases
 from tracker.pipeline.releases import ProjectHistory, histories
 from tracker.sources.records import Version
 from tracker.store.bulk import batches
 from tracker.store.database import open_database
-from tracker.store.meetings import Waiver
 from tracker.store.queries.archives import held_meetings
 from tracker.store.queries.counts import Weeks, read_counts
 from tracker.store.queries.runs import lock_projects, project_ids
 from tracker.store.tables.decisions import OnRelease, StoredDecision, StoredWaiver
 from tracker.store.tables.projects import Project, Release
+
+if TYPE_CHECKING:
+    from tracker.pipeline.meeting.agenda import Agenda
 
 FILE_SOURCE = "file"
 # What `Project.fields_read` may hold.
@@ -71,7 +69,7 @@ class OpenProject:
     records: list[OnRelease] = field(default_factory=list)
     last_plans: dict[str, date | None] = field(default_factory=dict)
     # Once `convene` has been called.
-    agenda: Agenda | None = None
+    agenda: "Agenda | None" = None
     # What counting its bugs has just found, beyond the weekly counts.
     _census: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -129,24 +127,19 @@ class OpenProject:
 
     def convene(self, history: ProjectHistory, tally: Tally | None = None) -> ProjectHistory:
         """Prepare the release meeting. Gives the history with the facts that the gate needs."""
-        if tally:
-            open_bugs = tally.bugs.traits_of(tally.bugs.where(tally.real, attrgetter("is_open")))
-            wanted = {name for bug in open_bugs for name in planned_releases(tally, bug)}
-            lineup = Lineup(history, wanted, tally.hidden)
-        else:
-            lineup = Lineup(history)
-        follow(self.records, lineup, self.last_plans, tally.names.release_of if tally else str)
-        waivers = [one for one in self.records if isinstance(one, StoredWaiver)]
+        # Reading a project's rules should not have to load SciPy.
+        from tracker.pipeline.meeting.agenda import Inputs, prepare
+
         inputs = Inputs(
             self.today,
             tally,
             self.row.synced_until,
-            [Waiver(*(getattr(one, name) for name in Waiver._fields)) for one in waivers],
-            frozenset(one.release for one in self.records),
+            self.records,
+            self.last_plans,
             plans_unread=FIX_VERSIONS not in (self.row.fields_read or ()),
             unused_table=self.row.configured.get(UNUSED_TABLE),
         )
-        self.agenda = prepare(history, lineup, inputs)
+        self.agenda = prepare(history, inputs)
         return replace(history, facts=self.agenda.facts)
 
     def recount(self, bugs: BugList) -> tuple[KnownBugs, Tally]:
@@ -277,9 +270,10 @@ class OpenProject:
         history = self.convene(self.history(), tally)
         current = [one for one in history.releases if one.phase in (Phase.TESTING, Phase.SHIPPED)]
         names = {one.name for one in current + history.releases[-1:]}
-        self.breakdowns = breakdowns(
-            tally, {*names, *filter(None, [Lineup(history).latest_counted])}
+        judged = (
+            {one.release for one in self.agenda.meetings if one.is_default} if self.agenda else ()
         )
+        self.breakdowns = breakdowns(tally, names.union(judged))
 
     def reorder(self, names: Iterable[str]) -> None:
         """Put these releases first, in this order; the others follow as they were."""

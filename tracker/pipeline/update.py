@@ -74,7 +74,7 @@ class Update:
         failing = failing_projects(self.connection, list(named)) if kind == "import" else ()
         for name in names:
             row = self.projects[name].row
-            # The end of a refusal or of an outage is on record even where the results stay the same.
+            # The end of a refusal or an outage is on record even where no result changes.
             self.outcomes[name].changed = row.awaited is not None or row.id in failing
             self.projects[name].adopt(stated.get(name))
             if kind == "import" and name in stated and not stated[name].has_source:

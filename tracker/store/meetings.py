@@ -125,7 +125,7 @@ class Details:
     cleared: int | None = None
     comparison: Sequence[Standing] = ()
     trouble: Trouble | None = None
-    # Of the last `RECENT_WEEKS`' bugs: all, those that no release counts, and those with no version.
+    # The last `RECENT_WEEKS`' bugs: all, those that no release counts, and those with no version.
     recent: tuple[int, int, int] | None = None
     bulk_days: Sequence[BulkDay] = ()
     notes: Sequence[str] = ()

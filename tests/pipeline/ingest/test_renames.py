@@ -86,7 +86,7 @@ def test_a_label_renamed_on_a_few_bugs_is_read_at_once(shop, ok):
     server = shop(FakeGitHub)
 
     def label_ten(name):
-        server.bugs[:10] = [replace(bug, labels=(name,)) for bug in server.bugs[:10]]
+        server.bugs[:10] = [replace(bug, labels=(name,), closed=True) for bug in server.bugs[:10]]
         ok("ingest")
         return found()
 

@@ -163,6 +163,7 @@ def test_a_stop_is_history_a_year_after_the_team_has_moved_on(ok, cli, weeks, la
 def test_a_target_reliability_does_not_gate_and_a_min_reliability_does(ok, cli):
     ok("import", write_counts("shop.csv", {"2.0": QUIET}))
     Path("tracker.toml").write_text(f"{RULES}target_reliability = 0.999")
+    ok("refit")
     code, said = verdict(cli)
     assert code == "targets met"
     assert "no part of the gate; min_reliability is" in said

@@ -39,6 +39,7 @@ report = {{ folder = "reports" }}
 
 [projects.shop]
 timezone = "Europe/Berlin"
+severe = ["major", "minor"]
 releases = [{{ name = "1.10", shipped = {(TODAY - timedelta(days=30)).date()} }}]
 
 [projects.broken]
@@ -59,6 +60,10 @@ def store_example_portfolio(location, folder):
     run("import", _written(folder / "telecom.csv", telecom[:-8]), weeks_ago=8)
     run("import", _written(folder / "telecom.csv", telecom))
     run("import", _written(folder / "shop.csv", _bugs()), "--exported-at", TODAY.isoformat())
+    for bug in ("SHOP-2", "SHOP-37"):
+        run("waive", "shop", bug, "--release", "next", "--by", "Ada", "--why", "It is rare.")
+    for decision in ("--hold", "--ship"):
+        run("decide", "shop", "next", decision, "--by", "Ada", "--why", "We said so.")
     run("import", _written(folder / "odd.csv", _odd_counts()))
     run("send", "telecom")
     for _ in range(2):
@@ -71,7 +76,7 @@ def _bugs():
         created = TODAY - timedelta(days=66 - number**2 / 25)
         kind = "task" if number % 10 == 9 else "bug"
         resolution = "duplicate" if number in (13, 14, 15) else ""
-        status = "open" if number in (2, 13, 19, 37) else "closed"
+        status = "open" if number in (2, 19, 37) else "closed"
         severity = "major" if number % 2 else "minor"
         yield f"SHOP-{number}", created.isoformat(), "1.10", kind, resolution, status, severity
 

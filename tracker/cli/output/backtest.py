@@ -47,7 +47,8 @@ def show_gate(trials: Sequence[GateTrial], output: str, *, rows: bool) -> None:
         "Weeks late: otherwise, how much sooner it could have opened, on average.",
         "Ready date, Field: how often the 90% range held, of the day on which it opened, and of",
         "the first 13 field weeks' failures as forecast on the ship day.",
-        "Ship days: on how many of the real ones the gate, by all the project's criteria, was open.",
+        "Ship days: on how many of the real ones the gate, by all the "
+        "project's criteria, was open.",
     )
 
 
@@ -57,16 +58,20 @@ def show_meetings(meetings: Sequence[PastMeeting], lead: int, output: str, *, ro
         _print_records(meetings if rows else scored, output)
         return
     say(
-        f"Forecasts of the weeks after shipping, made {counted(lead, 'week')} before each ship day.",
+        f"Forecasts of the weeks after shipping, made {counted(lead, 'week')} "
+        "before each ship day.",
         "",
     )
     header = ["Project", "Meetings", "Error", "As usual", "Coverage", "Score", "AUC"]
     print_rows([*header, "Usual", "Raised", "High"], *map(_meeting_cells, scored))
     say(
         "",
-        "Error: how far the median was off, in ln(1 + bugs). As usual: that of expecting the usual.",
-        "Coverage: the outcomes inside the 90% range. Score: its width, plus a penalty for each miss.",
-        "AUC: how well the chance told worse windows from the others; 0.5 is a guess, 1 is perfect.",
+        "Error: how far the median was off, in ln(1 + bugs). As usual: that of "
+        "expecting the usual.",
+        "Coverage: the outcomes inside the 90% range. Score: its width, plus a "
+        "penalty for each miss.",
+        "AUC: how well the chance told worse windows from the others; 0.5 is a "
+        "guess, 1 is perfect.",
         "Usual, Raised, High: how many of the meetings with that word turned out worse than usual.",
     )
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from tracker.gate.criteria.definition import Criterion, Finding, Frame
-from tracker.gate.facts import Bugs, Facts, Unknown
+from tracker.gate.facts import FLOW_WEEKS, Bugs, Facts, Unknown
 from tracker.gate.verdict import Code, Kind, Row
 from tracker.growth.forecast.backlog import OpenBugsAhead
 from tracker.growth.series import Floats, Ints
 from tracker.names import ANY
 
-FLOW_WEEKS = 13
 IN_THE_WAY = Frame("Open bugs stand in the way: ")
 _WITHIN = Frame("Open bugs are within their limits: ")
 

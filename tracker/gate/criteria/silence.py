@@ -61,7 +61,8 @@ def _doubts(facts: Facts) -> Iterator[str]:
         if stop := _abrupt_stop(recent, len(recent), np.zeros(len(recent), bool)):
             yield (
                 f"The product had about {stop.rate:.0f} bugs a week, and then {stop.since:,} in "
-                f"the last {counted(len(recent) - stop.week, 'week')}. Reports do not stop so abruptly."
+                f"the last {counted(len(recent) - stop.week, 'week')}. Reports do not "
+                "stop so abruptly."
             )
 
 
@@ -98,9 +99,7 @@ def _abrupt_stop(failures: Ints, complete: int, natural: np.ndarray) -> _Stop | 
         return None
     ends, ahead = np.arange(1, complete), np.arange(1, _SPAN + 1)
     watched = ends[:, None] + ahead <= complete
-    levels, decays = np.stack(
-        [_trend(failures[: complete - 1]), _burst(failures[: complete - 1])], 1
-    )
+    levels, decays = np.stack([_trend(failures), _burst(failures)], 1)[..., : complete - 1]
     promises = levels * (decays[..., None] ** ahead * watched).sum(axis=2)
     since = failures.sum() - failures.cumsum()[ends - 1]
     chance = np.where(natural[ends - 1], 1, special.pdtr(since, promises.max(axis=0) / _LENIENCE))
@@ -118,9 +117,12 @@ def _trend(failures: Ints) -> Floats:
 
 
 def _burst(failures: Ints) -> Floats:
-    """As `_trend`, where the last two weeks hold most of all that was found, and so set no trend."""
-    previous = np.append(0, failures[:-1])
+    """As `_trend`, where the last two weeks hold most of all that was found."""
+    padded = np.pad(failures, 2)
+    previous, following = padded[1:-3], padded[3:-1] + padded[4:]
     is_burst = (failures + previous >= _MOST * failures.cumsum()) & (failures >= _BURST)
+    # After one odd week, such as an import, reports have merely gone on as before.
+    is_burst &= ~((previous > 0) & (previous < _BURST) & (following > 0))
     decay = np.where(previous >= _BURST, failures / previous.clip(1), 0).clip(_STEEPEST, 1)
     return np.stack([failures * is_burst, decay])
 

@@ -4,22 +4,9 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from tracker.gate.criteria.definition import Criterion, Finding
-from tracker.gate.facts import Bugs, Facts, MustFix, Unseen, Why
+from tracker.gate.facts import Bugs, Facts, MustFix
 from tracker.gate.verdict import Code, Kind
-from tracker.names import HIGHEST, MUST_FIX, quoted
-from tracker.phrases import counted, listed
-
-CURES = {
-    Why.VANISHED: "Bring them back or, if they are rightly gone, run `tracker ingest --accept-loss`.",
-    Why.UNKNOWN_STATE: "Add each such word to closed_states or to open_states.",
-    Why.UNKNOWN_SEVERITY: "Set severe to the severities that are.",
-}
-
-
-def described(unseen: Unseen, bugs: Bugs) -> str:
-    """The bugs in a clause, such as "1 bug left the source while open: X-1"."""
-    words = f" ({listed([*map(quoted, unseen.words)])})" if unseen.words else ""
-    return f"{counted(bugs.total, 'bug')} {unseen.why}{words}: {bugs}"
+from tracker.names import HIGHEST, MUST_FIX
 
 
 def _room(facts: Facts) -> dict[str, int]:
@@ -49,7 +36,7 @@ def _unseen(facts: Facts) -> Iterator[Finding]:
     ]
     if not named:
         return
-    text = " ".join(f"{described(one, bugs)}. {CURES[one.why]}" for one, bugs in named)
+    text = " ".join(one.told(bugs) for one, bugs in named)
     if broken:
         count = sum(bugs.total for _, bugs in named)
         yield Finding(False, count, says=f"Bugs that may be open would break a limit. {text}")

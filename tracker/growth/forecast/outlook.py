@@ -68,9 +68,9 @@ class Outlook:
     """A release's forecast from the end of its data. The dictionaries are keyed by weeks ahead.
 
     The intensity is the rate behind the coming week's count. The bounds are one-sided, and the
-    first two look at least 52 weeks ahead; a range is stretched to hold its bound. `fan` and `record` are
-    cumulative, and `record` alone starts from the last complete week, so that it can be set
-    beside the outcome. `early_field` is as forecast on the ship day, or now for the planned one.
+    first two look at least 52 weeks ahead; a range is stretched to hold its bound. `fan` and
+    `record` are cumulative, and `record` alone starts from the last complete week, so that it can
+    be set beside the outcome. `early_field` is as forecast on the ship day, or now for the plan.
     """
 
     to_come: Quantiles

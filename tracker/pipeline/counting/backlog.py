@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker.gate.criteria.open_bugs import FLOW_WEEKS
-from tracker.gate.facts import Backlog, Bugs, Flow, Unknown, Unseen, Why
+from tracker.gate.facts import FLOW_WEEKS, Backlog, Bugs, Flow, Unknown, Unseen, Why
 from tracker.growth.series import Ints
 from tracker.names import ANY, HIGHEST
 from tracker.pipeline.counting.bug_table import BugTable, Mask, Traits, as_datetime, joined
@@ -111,7 +110,7 @@ class Backlogs:
         self._unseen = {why: self._groups(rows) for why, rows in unseen.items()}
 
     def of(self, name: str) -> Backlog | None:
-        """A release's backlog; None where the source cannot tell whether one of its bugs is open."""
+        """A release's backlog; None where the source cannot tell if one of its bugs is open."""
         groups = self._carried(name, self._open)
         traits = [bug for group in groups for bug in group.traits]
         if not all(bug.is_open for bug in traits):

@@ -136,8 +136,10 @@ class Scale:
             return f"no severity or label tells which are {key}, so {self._advice(key)}"
         if any(not any(map(rank_of, severities(bug))) for bug in others):
             return (
-                f"no severity or label tells which are {key}, as no bug has that word and some open "
-                f"ones have no severity that we know, so give each a severity, or {self._advice(key)}"
+                f"no severity or label tells which are {key}, as no bug has that word "
+                "and some open "
+                "ones have no severity that we know, so give each a severity, or "
+                f"{self._advice(key)}"
             )
         tops = sorted({one for bug in others for one in severities(bug) if rank_of(one) in _TOP})
         if word(key) in _TOP and tops:

@@ -55,7 +55,7 @@ class Arrivals:
         self._oldest = as_datetime(times.min()) if len(times) else None
 
     def of_product(self, until: datetime) -> Influx | None:
-        """As `influx`, against all real bugs whatever their release, and against any recent time."""
+        """As `influx`, but against all real bugs, and against any recent time."""
         product = copy(self)
         product._counted = self._real
         product._kinds = {kind: self._kinds[kind] for kind in self._no_bugs & self._kinds.keys()}

@@ -8,7 +8,6 @@ from statistics import median
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.gate.criteria.unseen import CURES, described
 from tracker.gate.facts import Bugs, Unseen, Why
 from tracker.names import ANY
 from tracker.pipeline.counting.bug_table import BugTable, as_datetime
@@ -163,5 +162,4 @@ def _unseen(tally: Tally) -> Iterator[str]:
         if len(rows):
             words = tally.unknown_states if why is Why.UNKNOWN_STATE else ()
             bugs = Bugs(len(rows), sorted(tally.bugs.key[rows]))
-            text = f"{described(Unseen(why, {}, words), bugs)}. {CURES[why]}"
-            yield Notice(text, Topic.HOUSEKEEPING)
+            yield Notice(Unseen(why, {}, words).told(bugs), Topic.HOUSEKEEPING)

@@ -43,7 +43,8 @@ def of_closing(remarks: Remarks, stored: Project, until: datetime) -> Iterator[s
         if doubt.topic is Topic.PROJECT_CLOSED and (stop := stored.synced_until):
             end = until + min(until - stop, _LONGEST_PROBATION)
             yield Notice(
-                f"Nobody could report bugs for a time after {stop:%Y-%m-%d}, while the project was closed. "
+                f"Nobody could report bugs for a time after {stop:%Y-%m-%d}, while the "
+                "project was closed. "
                 f"That leaves its counts in doubt until {end:%Y-%m-%d}.",
                 Topic.PROJECT_REOPENED,
                 f"{end:%Y-%m-%d}",

@@ -1,9 +1,11 @@
 """All that the release meeting knows of a project: the gate's facts, and the figures to store."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
+from operator import attrgetter
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from tracker.gate.criteria.targets import has_target
@@ -14,12 +16,15 @@ from tracker.names import NEXT, quoted
 from tracker.pipeline.counting.names import version_order
 from tracker.pipeline.counting.tally import Tally
 from tracker.pipeline.meeting.bug_figures import BugFigures
+from tracker.pipeline.meeting.following import follow
 from tracker.pipeline.meeting.lineup import Lineup
+from tracker.pipeline.meeting.must_fix import planned_releases
 from tracker.pipeline.meeting.numbering import Numbering
 from tracker.pipeline.meeting.risk import AfterShipping, after_shipping, comparison
 from tracker.pipeline.meeting.stream import Lives, Stream
 from tracker.pipeline.releases import ProjectHistory
 from tracker.store.meetings import Details, Meeting, ProductWeek, Waiver
+from tracker.store.tables.decisions import OnRelease, StoredWaiver
 
 _NO_BUGS = Unknown("weekly counts name no bugs. Import a list of bugs, or connect the tracker")
 _BULK_DAYS_NAMED = timedelta(weeks=52)
@@ -36,9 +41,9 @@ class Inputs(NamedTuple):
     today: date
     tally: Tally | None = None
     synced_until: datetime | None = None
-    waivers: Sequence[Waiver] = ()
-    # The releases that waivers and decisions belong to.
-    decided: frozenset[str] = frozenset()
+    # Its waivers and decisions, and the releases of the last run with their plans.
+    records: Sequence[OnRelease] = ()
+    last_plans: Mapping[str, date | None] = MappingProxyType({})
     plans_unread: bool = False
     unused_table: str | None = None
 
@@ -66,12 +71,20 @@ class Agenda:
         return [one.name for one in self.numbering.earlier(NEXT, date.max)]
 
 
-def prepare(project: ProjectHistory, lineup: Lineup, inputs: Inputs) -> Agenda:
+def prepare(project: ProjectHistory, inputs: Inputs) -> Agenda:
+    """The agenda. The records are first pointed at the releases that they now belong to."""
+    if tally := inputs.tally:
+        open_bugs = tally.bugs.traits_of(tally.bugs.where(tally.real, attrgetter("is_open")))
+        wanted = {name for bug in open_bugs for name in planned_releases(tally, bug)}
+        lineup = Lineup(project, wanted, tally.hidden)
+    else:
+        lineup = Lineup(project)
+    follow(inputs.records, lineup, inputs.last_plans, tally.names.release_of if tally else str)
     return _Preparation(project, lineup, inputs).run()
 
 
-def stream_of(project: ProjectHistory, inputs: Inputs) -> tuple[Stream | None, Lives | None]:
-    tally, until = inputs.tally, known_until(project, inputs)
+def _stream_of(project: ProjectHistory, inputs: Inputs) -> tuple[Stream | None, Lives | None]:
+    tally, until = inputs.tally, _known_until(project, inputs)
     if until is None:
         return None, None
     local = until.astimezone(project.rules.zone)
@@ -81,7 +94,7 @@ def stream_of(project: ProjectHistory, inputs: Inputs) -> tuple[Stream | None, L
     return Stream.of(local, counts, lives, has_severities=has_severities), lives
 
 
-def known_until(project: ProjectHistory, inputs: Inputs) -> datetime | None:
+def _known_until(project: ProjectHistory, inputs: Inputs) -> datetime | None:
     """The end of the product's data, to the hour, so that a repeated sync changes nothing."""
     if inputs.synced_until:
         return inputs.synced_until.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
@@ -93,18 +106,20 @@ def known_until(project: ProjectHistory, inputs: Inputs) -> datetime | None:
 class _Preparation:
     def __init__(self, project: ProjectHistory, lineup: Lineup, inputs: Inputs) -> None:
         self.project, self.rules, self.lineup, self.inputs = project, project.rules, lineup, inputs
-        self.until = known_until(project, inputs)
+        self.until = _known_until(project, inputs)
         self.day = self.until and self.until.astimezone(self.rules.zone).date()
-        self.stream, lives = stream_of(project, inputs)
+        self.stream, lives = _stream_of(project, inputs)
         self.agenda, self.bugs = Agenda(lineup.numbering, self.stream), None
         if (tally := inputs.tally) and lives and self.day:
+            stored = (one for one in inputs.records if isinstance(one, StoredWaiver))
+            waivers = [Waiver(*attrgetter(*Waiver._fields)(one)) for one in stored]
             unread = inputs.plans_unread and project.synced
             self.bugs = BugFigures(
                 tally,
                 lives,
                 self.stream,
                 lineup,
-                inputs.waivers,
+                waivers,
                 self.rules,
                 self.day,
                 inputs.today,
@@ -132,7 +147,7 @@ class _Preparation:
         for name in sorted(shipped, key=lambda name: (shipped[name], version_order(name))):
             self._ship_day(name, shipped[name])
         current = {*lineup.unshipped, *filter(None, [lineup.default, lineup.coming or NEXT])}
-        current |= self.inputs.decided & {NEXT, *lineup.known}
+        current |= {one.release for one in self.inputs.records} & {NEXT, *lineup.known}
         for name in sorted(current - shipped.keys(), key=self._turn):
             self._today(name)
         for name in lineup.counted.keys() - agenda.facts.keys():

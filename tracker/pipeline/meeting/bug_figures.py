@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.gate.criteria.unseen import CURES, described
 from tracker.gate.facts import Backlog, Bugs, Influx, MustFix, Unknown, Unseen, Why
 from tracker.growth.clearing import Clearing
 from tracker.growth.series import Ints
@@ -60,7 +59,9 @@ class BugFigures:
         scale = self._tally.scale
         for word in self._rules.severities or ():
             if len(self._lives.rows) and not scale.is_known(word):
-                yield f"No bug has {quoted(word)}, which severities names. Check it: {scale.offer()}."
+                yield (
+                    f"No bug has {quoted(word)}, which severities names. Check it: {scale.offer()}."
+                )
 
     def must_fix(self, name: str) -> MustFix | Unknown:
         if unknown := self._lists.unknown:
@@ -112,9 +113,7 @@ class BugFigures:
         found = self._sorted(name)
         added, cleared = lists.last_week(name, found.must_fix, self._day)
         unseen = [(one, one.under.get(MUST_FIX)) for one in self.unseen(name, for_must_fix=True)]
-        notes = [
-            f"Not counted: {described(one, bugs)}. {CURES[one.why]}" for one, bugs in unseen if bugs
-        ]
+        notes = [f"Not counted: {one.told(bugs)}" for one, bugs in unseen if bugs]
         details = replace(
             details,
             bugs=self._shown(found.must_fix),

@@ -98,7 +98,7 @@ class Lineup:
 
     @cached_property
     def default(self) -> str | None:
-        """The release that is judged where none is named; None if that needs counts, and none has."""
+        """The release to judge where none is named; None if that needs counts, and none has."""
         rules = self._project.rules
         if has_criteria(rules) and not rules.judges_product:
             return self._chosen([*self.counted, *self._hidden]) or self.latest_counted
@@ -167,7 +167,7 @@ class Lineup:
         return release.tentative or any(_last_bug(one) > _last_bug(release) for one in rivals)
 
     def comes_later(self, other: str, name: str) -> bool:
-        """Whether `other` is known to ship after `name`: by their plans, or else by their numbers."""
+        """Whether `other` is known to ship after `name`: by their plans, or else numbers."""
         if other == name or _PARKING.fullmatch(word(other)) or self.dates(other).closed:
             return False
         ours, theirs = self.plan(name), self.plan(other)

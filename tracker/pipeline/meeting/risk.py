@@ -37,7 +37,7 @@ class AfterShipping(NamedTuple):
 def after_shipping(
     stream: Stream | None, numbering: Numbering, name: str, day: date, ships: date
 ) -> AfterShipping:
-    """What the days before `day` say of a release that ships on `ships`, or at once if that is past."""
+    """The forecast, from the days before `day`, for a release that `ships` then or later."""
     if stream is None:
         why = "it needs bugs or weekly counts with dates"
         return AfterShipping(None, None, None, Unknown(why))
@@ -45,7 +45,8 @@ def after_shipping(
     gaps = [(later - sooner).days for later, sooner in pairwise(days)]
     too_few = Unknown(
         f"it needs {_FEWEST_USUAL} earlier releases like this one whose first weeks are on record. "
-        "If there are such, import their ship days with `tracker import VERSIONS.csv --project NAME`"
+        "If there are such, import their ship days with `tracker import "
+        "VERSIONS.csv --project NAME`"
     )
     if not gaps:
         return AfterShipping(None, None, None, too_few)

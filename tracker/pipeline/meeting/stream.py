@@ -94,7 +94,7 @@ class Stream:
         *,
         has_severities: bool = False,
     ) -> Self | None:
-        """From the bugs, and the dated releases that are fed by weekly `counts`. `until` is local."""
+        """The stream of the bugs, and of dated releases fed by `counts`. `until` is local."""
         today = until.date().toordinal()
         starts = [one.start.toordinal() for one in counts if one.start]
         if lives and len(lives.rows):
@@ -174,7 +174,7 @@ class Stream:
         return [None if new is None or out is None else (new - out).cumsum() for new, out in pairs]
 
     def product(self, day: date) -> Product:
-        """What the gate asks of the product before a day, in weeks that are counted back from it."""
+        """What the gate asks of the product before a day, in weeks counted back from it."""
         days = max(self.place(day), 0)
         weeks = min(days // 7, _RECENT_WEEKS)
         recent = np.nansum(self.trend[days - 7 * weeks : days].reshape(weeks, 7), axis=1)

@@ -90,7 +90,10 @@ def _card(report: Report, release: ReportedRelease, links: Links, most_bugs: int
         and (has_news(meeting) or report.decisions)
         and (state.is_gated or report.release or report.decisions)
     ):
-        told = briefing(project, meeting, report.titles, report.decisions, most_bugs)
+        # One list of bugs is enough, and it is the one that blocks.
+        has_other_list = exceeded_limits(state) and project.rules.get("max_must_fix") is None
+        listed = 0 if has_other_list else most_bugs
+        told = briefing(project, meeting, report.titles, report.decisions, listed)
         card = replace(card, briefing=told)
     if meeting and not report.release:
         card = replace(card, others=tuple(other_releases(project, release.name)))
@@ -106,7 +109,7 @@ def _card(report: Report, release: ReportedRelease, links: Links, most_bugs: int
     blockers = bugs.blockers(project, release, report.bugs[release.name], most_bugs, links)
     if card.briefing and card.briefing.has_bug_list and not exceeded_limits(state):
         blockers = None  # The must-fix list says more than the oldest severe bugs would.
-    is_idle = card.briefing and state.verdict_code == Code.NO_TARGET
+    is_idle = card.briefing and release.verdict["verdict_code"] == Code.NO_TARGET
     return replace(
         card, criteria=None if is_idle else criteria(project, release, links), blockers=blockers
     )

@@ -43,7 +43,7 @@ _FIGURES = (
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """`subject` is how a sentence about the release begins. `differences` are those of the rules."""
+    """A verdict as `check` gives it. `subject` is how a sentence about the release begins."""
 
     project: str
     release: str | None
@@ -70,7 +70,7 @@ class Check:
         return f"{self.subject} {was} {self.code.answer}"
 
     def after_failed_sync(self, error: str) -> "Check":
-        """A sync that was asked for and has failed leaves nothing ready, not even what has ended."""
+        """The check after a `--sync` that failed, which leaves not even an ended release ready."""
         [failure] = Lapses(sync_failed=True).rows
         return replace(
             self,

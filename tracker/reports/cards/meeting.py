@@ -22,10 +22,11 @@ Part = TextTable | Sequence[str]
 
 @dataclass(frozen=True, slots=True)
 class Briefing:
-    """What the meeting on one release is shown, below its headline."""
+    """What the meeting on one release is shown. `on_record` has its waivers and decisions."""
 
     headline: str
     parts: Sequence[Part]
+    on_record: Sequence[str]
     has_bug_list: bool
 
 
@@ -43,25 +44,30 @@ def briefing(
     most_bugs: int = 5,
 ) -> Briefing:
     bugs = must_fix_list(project, meeting, titles, most_bugs)
-    parts = [
-        comparison(meeting),
-        [*_risk(project, meeting)],
-        bugs,
-        [
-            *must_fix_lines(meeting),
-            *_findings(meeting),
-            *waiver_lines(meeting),
-            *decision_lines(project, decisions),
-        ],
-    ]
-    return Briefing(headline(project, meeting), [*filter(None, parts)], bugs is not None)
+    on_record = [*waiver_lines(meeting), *decision_lines(project, decisions)]
+    findings = [*must_fix_lines(meeting), *_findings(meeting), *on_record]
+    parts = [comparison(meeting), [*_risk(project, meeting)], bugs, findings]
+    return Briefing(headline(project, meeting), [*filter(None, parts)], on_record, bugs is not None)
 
 
 def headline(project: ReportedProject, meeting: ReportedMeeting) -> str:
     row, code = meeting.row, Code(meeting.verdict["verdict_code"])
     answer = "NO TARGET SET" if code is Code.NO_TARGET else code.answer.upper()
+    bugs = _must_fix(row)
+    # The must-fix bugs must not read as the reason where something else is.
+    if code in (Code.NO_TARGET, Code.TARGETS_MET) or (
+        code is Code.OPEN_BUGS and _blocks(project, row)
+    ):
+        answer = f"{answer}: {bugs}"
+    else:
+        answer = f"{answer} ({code}). {bugs[0].upper()}{bugs[1:]}"
     then = "On that day, " if row.shipped_on else ""
-    return f"{when(project, row)} {then}{answer}: {_must_fix(row)}. RISK: {row.risk or 'unknown'}."
+    return f"{when(project, row)} {then}{answer}. RISK: {row.risk or 'unknown'}."
+
+
+def _blocks(project: ReportedProject, row: Meeting) -> bool:
+    limit = project.rules.get("max_must_fix")
+    return limit is not None and (row.must_fix or 0) > limit
 
 
 def in_brief(row: Meeting) -> str:
@@ -98,7 +104,8 @@ def _risk(project: ReportedProject, meeting: ReportedMeeting) -> Iterator[str]:
         return
     weeks = counted(row.after_weeks or 0, "week")
     yield (
-        f"Risk: the chance of over 1.5 times the usual {whole(row.after_usual)} bugs in the {weeks} "
+        f"Risk: the chance of over 1.5 times the usual {whole(row.after_usual)} "
+        f"bugs in the {weeks} "
         f"after shipping {'was' if row.shipped_on else 'is'} {percent(row.p_worse)}. It counts "
         "reports, so more users raise it too."
     )
@@ -187,7 +194,10 @@ def _findings(meeting: ReportedMeeting) -> Iterator[str]:
         )
     for bulk in sorted(details.bulk_days)[-_BULK_DAYS_NAMED:]:
         what = "were closed" if bulk.closed else "were created"
-        yield f"{bulk.bugs:,} bugs {what} on {day(bulk.day)}. That is taken as bulk work, and no trend."
+        yield (
+            f"{bulk.bugs:,} bugs {what} on {day(bulk.day)}. That is taken as bulk "
+            "work, and no trend."
+        )
 
 
 def waiver_lines(meeting: ReportedMeeting) -> Iterator[str]:
@@ -199,7 +209,8 @@ def waiver_lines(meeting: ReportedMeeting) -> Iterator[str]:
 def decision_lines(project: ReportedProject, decisions: Sequence[Decision]) -> Iterator[str]:
     for one in decisions:
         yield (
-            f"Decided on {day(local(project, one.decided_at))} by {one.decided_by}: {one.decision}, "
+            f"Decided on {day(local(project, one.decided_at))} by {one.decided_by}: "
+            f"{one.decision}, "
             f"with the verdict {Code(one.verdict_code).answer}. Reason: {one.why}"
         )
 

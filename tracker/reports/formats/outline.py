@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from tracker.gate.verdict import Kind
 from tracker.phrases import counted
 from tracker.reports.cards.card import Card, ComingCard, cards_of, coming_card, summarize_report
 from tracker.reports.cards.figures import found
@@ -46,8 +47,8 @@ class Room(NamedTuple):
     cards: int
     spike: bool
     notes: int
-    # Whether a card that has the meeting's figures keeps those of the release's own weeks.
-    figures: bool = True
+    # A card with both the meeting's figures and those of its own weeks keeps only those that gate.
+    terse: bool = False
 
 
 def portfolio_outline(portfolio: Portfolio) -> Iterator[Block]:
@@ -92,7 +93,7 @@ def brief_outline(report: Report, room: Room) -> Iterator[Block]:
     leads = [] if coming else cards[:1]
     yield from _opening(summary, coming, leads)
     for card in leads:
-        yield from _card(card, summary, in_full=room.figures)
+        yield from _card(card, summary, terse=room.terse)
         if card.spike_bugs and room.spike:
             yield card.spike_bugs
     for detail in report.details:
@@ -156,18 +157,21 @@ def _parts(briefing: Briefing | None) -> Iterator[Block]:
         yield part if isinstance(part, TextTable) else Lines(part)
 
 
-def _card(card: Card, project: ProjectSummary | None, *, in_full: bool = True) -> Iterator[Block]:
+def _card(card: Card, project: ProjectSummary | None, *, terse: bool = False) -> Iterator[Block]:
     """The project's warnings follow the leading card's verdict, so that they never hide it."""
     summary, briefing = card.summary, card.briefing
     lines = card_lines(card)
     said = 2 if briefing else 1
     yield Heading(2, f"Release {summary.name}: {summary.label}")
     yield Lines([*lines[:said], *_warnings(project.alerts if project else ()), *lines[said:]])
-    yield from _parts(briefing)
+    by_forecast = any(one.kind is Kind.TARGET for one in summary.release.criteria)
+    yield from (
+        _lines(briefing.on_record) if briefing and terse and by_forecast else _parts(briefing)
+    )
     if summary.ready and summary.ready.command:
         yield Command("To set a target", summary.ready.command)
     yield from filter(None, (card.criteria, card.blockers))
-    if in_full or not briefing:
+    if by_forecast or not (briefing and terse):
         yield Lines([*finding_lines(card, project), f"{summary.period}.", *map(str, card.figures)])
     else:
         yield from _lines(_warnings(project.warnings if project else ()))

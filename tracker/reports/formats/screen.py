@@ -10,9 +10,11 @@ _ROOMS = (
     Room(weeks=8, bugs=5, releases=5, cards=4, spike=True, notes=12),
     Room(weeks=4, bugs=5, releases=2, cards=3, spike=True, notes=0),
     Room(weeks=4, bugs=5, releases=2, cards=3, spike=False, notes=0),
-    Room(weeks=3, bugs=5, releases=0, cards=1, spike=False, notes=0, figures=False),
-    Room(weeks=3, bugs=3, releases=0, cards=2, spike=False, notes=0),
-    Room(weeks=2, bugs=3, releases=0, cards=1, spike=False, notes=0, figures=False),
+    Room(weeks=4, bugs=5, releases=2, cards=3, spike=True, notes=0, terse=True),
+    Room(weeks=4, bugs=5, releases=2, cards=3, spike=False, notes=0, terse=True),
+    Room(weeks=3, bugs=5, releases=0, cards=2, spike=False, notes=0, terse=True),
+    Room(weeks=3, bugs=3, releases=0, cards=2, spike=False, notes=0, terse=True),
+    Room(weeks=2, bugs=3, releases=0, cards=1, spike=False, notes=0, terse=True),
 )
 
 

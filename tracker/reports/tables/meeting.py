@@ -34,7 +34,10 @@ def comparison(meeting: ReportedMeeting) -> TextTable | None:
             word = "" if field == "closed" else _word(own, earlier)
             rows.append([label, *(cell(one, whole) or "-" for one in figures), word])
     if row.after_weeks and row.after_forecast is not None:
-        forecast = f"about {row.after_forecast:,} ({row.after_forecast_lower:,} to {row.after_forecast_upper:,})"
+        forecast = (
+            f"about {row.after_forecast:,} ({row.after_forecast_lower:,} to "
+            f"{row.after_forecast_upper:,})"
+        )
         after = (cell(one.after, whole) or "-" for one in standings[1:])
         rows.append([f"Bugs in the {row.after_weeks} weeks after", forecast, *after, ""])
     days = (row.planned_for - row.as_of).days if row.planned_for and row.as_of else 0

@@ -1,7 +1,7 @@
 """The tables of counts and results, whose columns are the fields of `tracker.store.records`.
 
-Their rows are mostly not overwritten, so that what was reported stays on record. A row holds from the
-project's revision `added_in` until just before `replaced_in`.
+The rows of a versioned table are never overwritten, so that what was reported stays on record. A
+row holds from the project's revision `added_in` until just before `replaced_in`.
 """
 
 from collections.abc import Mapping
