@@ -91,14 +91,12 @@ def _check(connection: Connection, stated: Stated | None, name: str, release: st
     own = ReleaseBugs()
     if isinstance(judged, ReportedRelease):
         own = read_bugs(connection, judged) if bugs is None else bugs.get(judged.name, own)
-    doubts = connection.scalar(select(Project.source_doubts).filter_by(name=name)) or []
     return checked(
         project,
         judged,
         own,
         titles=titles_of(connection, project, meeting) if meeting else {},
         decisions=read_decisions(connection, project.id, judged.name) if judged else (),
-        doubts=doubts,
         differences=differences,
         by_default=release is None,
     )

@@ -111,6 +111,7 @@ class Details:
     """
 
     aliases: Sequence[str] = ()
+    is_patch: bool = False
     why_no_must_fix: str | None = None
     why_no_risk: str | None = None
     severe: Sequence[str] = ()

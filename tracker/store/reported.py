@@ -114,7 +114,9 @@ class ReportedProject:
         default = self.default and self.default.name
         in_test = (one for one in reversed(self.releases) if one.phase == "testing")
         named = (one for one in self.releases if one.name == default)
-        return next(chain(named, in_test, reversed(self.releases)), None)
+        last = self.default.row.details.get("new_since", [None])[0] if self.default else None
+        before = (one for one in self.releases if one.name == last and one.phase == "shipped")
+        return next(chain(named, in_test, before, reversed(self.releases)), None)
 
     @property
     def default(self) -> ReportedMeeting | None:

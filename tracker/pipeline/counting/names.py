@@ -12,6 +12,7 @@ from tracker.sources.records import Version
 _PLACEHOLDERS = {"unspecified", "unknown", "other", "none", "na", "---"}
 _NEW_SCHEME = 10
 _MAJORS_SKIPPED = 2
+_MOST_PATCHES = 999
 _BUILDS = "nightly|canary|snapshot|devel|dev"
 _STAGES = "alpha|beta|rc|cr|prerelease|preview|pre|milestone|ea|next|release.candidate|build|bld"
 # A lone letter needs its number: 1.0.2b is a patch, and 1.0b2 a beta.
@@ -68,6 +69,14 @@ def extends(name: str, other: str) -> bool:
     """Whether its number goes on from the other's, as 2.0.0.4711 and 2.0.1 do from 2.0."""
     ours, theirs = version_order(name)[1], version_order(other)[1]
     return bool(theirs) and ours[: len(theirs)] == theirs
+
+
+def may_be_build_of(name: str, other: str) -> bool:
+    """Whether it goes on from the other as 2.0.0.7 or 2.0-20250101 do, and no patch would."""
+    numbers = version_order(name)[1]
+    return (
+        name != other and extends(name, other) and (len(numbers) > 3 or numbers[-1] > _MOST_PATCHES)
+    )
 
 
 def spelling_key(name: str) -> str:

@@ -203,7 +203,6 @@ class _Preparation:
         after = self._after(name)
         agenda.facts[name] = self._facts(name, after)
         details = Details(
-            self.aliases[name],
             why_no_must_fix=_NO_BUGS.why,
             why_no_risk=after.p_worse.why if isinstance(after.p_worse, Unknown) else None,
         )
@@ -260,7 +259,7 @@ class _Preparation:
         columns["after_found"] = found
         if found is not None and after.usual is not None:
             columns["was_worse"] = is_worse(found, after.usual)
-        self._add(name, after, columns, Details(self.aliases[name]))
+        self._add(name, after, columns, Details())
 
     def _add(self, name: str, after: AfterShipping, columns: Columns, details: Details) -> None:
         chance = None if isinstance(after.p_worse, Unknown) else after.p_worse
@@ -279,6 +278,8 @@ class _Preparation:
             "after_forecast": median,
             "after_forecast_lower": lower,
             "after_forecast_upper": upper,
-            "details": details.stored(),
+            "details": replace(
+                details, aliases=self.aliases[name], is_patch=self.lineup.numbering.is_patch(name)
+            ).stored(),
         }
         self.agenda.meetings.append(Meeting(**row | columns))

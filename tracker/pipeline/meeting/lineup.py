@@ -15,6 +15,7 @@ from tracker.pipeline.counting.names import (
     is_far_ahead,
     is_lower,
     is_older_line,
+    may_be_build_of,
     version_order,
     word,
 )
@@ -160,6 +161,8 @@ class Lineup:
             return False
         firm = [one.name for one in self.counted.values() if one.calendar.found >= _FEW]
         if is_far_ahead(name, [*firm, *self.shipped]):
+            return True
+        if any(may_be_build_of(name, one) for one in firm if one not in self.shipped):
             return True
         if release.fed_by != "bugs" or release.weeks.failures[-_LONG_PAST_WEEKS:].any():
             return False

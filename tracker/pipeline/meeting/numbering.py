@@ -112,6 +112,16 @@ class Numbering:
                 before = shipment.day
                 yield shipment
 
+    def ship_days(self, name: str, before: date) -> Iterator[date]:
+        """The days before this one on which a like release of any line shipped, the last first."""
+        if self.is_patch(name):
+            yield from (one.day for one in self.earlier(name, before))
+            return
+        for place in reversed(range(bisect_left(self._by_day, before, key=lambda one: one.day))):
+            other, day = self._by_day[place]
+            if day < before and self.is_minor(other):
+                yield (before := day)
+
     def last_before(self, name: str, before: date) -> Shipment | None:
         """The release since which a bug is new: the last like one, or a first patch's x.y."""
         if (like := next(self.earlier(name, before), None)) or not self.is_patch(name):

@@ -41,7 +41,7 @@ def after_shipping(
     if stream is None:
         why = "it needs bugs or weekly counts with dates"
         return AfterShipping(None, None, None, Unknown(why))
-    days = [one.day for one in islice(numbering.earlier(name, day), _COMPARED + 1)]
+    days = [*islice(numbering.ship_days(name, day), _COMPARED + 1)]
     gaps = [(later - sooner).days for later, sooner in pairwise(days)]
     too_few = Unknown(
         f"it needs {_FEWEST_USUAL} earlier releases like this one whose first weeks are on record. "
@@ -52,9 +52,7 @@ def after_shipping(
         return AfterShipping(None, None, None, too_few)
     weeks = min(max(round(median(gaps) / 7), _FEWEST_WEEKS), _MOST_WEEKS)
     window = timedelta(weeks=weeks)
-    over = islice(
-        (one.day for one in numbering.earlier(name, day) if one.day + window <= day), _COMPARED
-    )
+    over = islice((one for one in numbering.ship_days(name, day) if one + window <= day), _COMPARED)
     counts = [bugs for one in over if (bugs := stream.new_bugs(one, one + window)) is not None]
     usual = float(median(counts)) if len(counts) >= _FEWEST_USUAL else None
     lead = min(max(ships - day, timedelta(0)), _FURTHEST).days

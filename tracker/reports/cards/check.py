@@ -10,7 +10,7 @@ from tracker.gate.verdict import Code, Row
 from tracker.reports.cards import figures, readiness
 from tracker.reports.cards import meeting as briefing
 from tracker.reports.cards.escapes import escapes
-from tracker.reports.cards.notices import sync_alert
+from tracker.reports.cards.notices import bearing, sync_alert
 from tracker.reports.contents import ReleaseBugs, exceeded_limits
 from tracker.reports.tables import TextTable
 from tracker.reports.tables.bugs import blockers
@@ -119,7 +119,6 @@ def checked(
     *,
     titles: Titles,
     decisions: Sequence[Decision],
-    doubts: Sequence[str],
     differences: Sequence[str],
     by_default: bool,
 ) -> Check:
@@ -148,7 +147,7 @@ def checked(
         )
     if by_default:
         notes += briefing.other_releases(project, judged.name)
-    notes += [doubt for doubt in doubts if doubt not in reason]
+    notes += [f"Warning: {one}" for one in bearing(project, judged) if one not in reason]
     must_fix = must_fix_list(project, told, titles, _BUGS_LISTED) if told else None
     blocking = None
     if isinstance(judged, ReportedRelease) and (exceeded_limits(judged.state) or not must_fix):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from tracker.gate.verdict import Code
+from tracker.gate.verdict import Code, Risk
 from tracker.names import NEXT
 from tracker.phrases import counted, day, listed, percent, whole
 from tracker.reports.cards.readiness import days_to_plan, when_due
@@ -112,17 +112,19 @@ def _risk(project: ReportedProject, meeting: ReportedMeeting) -> Iterator[str]:
     if row.after_found is not None:
         outcome = "worse than usual" if row.was_worse else "no worse than usual"
         yield f"Those weeks brought {counted(row.after_found, 'bug')}, which is {outcome}."
-    yield from _record(project)
+    yield from _record(project, meeting)
 
 
-def _record(project: ReportedProject) -> Iterator[str]:
-    past = [one.row for one in project.meetings if one.row.risk and one.row.was_worse is not None]
+def _record(project: ReportedProject, meeting: ReportedMeeting) -> Iterator[str]:
+    """How the risk fared on the ship days of releases like this one."""
+    scored = (one for one in project.meetings if one.row.risk and one.row.was_worse is not None)
+    past = [one.row for one in scored if one.details.is_patch == meeting.details.is_patch]
     parts = []
-    for risk in ("high", "raised", "usual"):
+    for risk in reversed(Risk):
         if called := [row.was_worse for row in past if row.risk == risk]:
             parts.append(f"{sum(map(bool, called)):,} of {len(called):,} called {risk}")
     if parts:
-        yield f"Our record on this project's ship days: worse were {', '.join(parts)}."
+        yield f"Our record here: the weeks after shipping were worse for {', '.join(parts)}."
 
 
 def must_fix_lines(meeting: ReportedMeeting) -> Iterator[str]:
@@ -185,7 +187,12 @@ def _findings(meeting: ReportedMeeting) -> Iterator[str]:
             f"Trouble: {trouble.component}, {counted(trouble.recent, 'bug')} in the last {weeks}, "
             f"up from {trouble.before:,}."
         )
-    if details.recent and details.recent[1]:
+    if details.recent and details.recent[0] == details.recent[2] > 0:
+        yield (
+            f"None of the last {weeks}' {details.recent[0]:,} bugs names a version, "
+            "so no release counts them."
+        )
+    elif details.recent and details.recent[1]:
         every, uncounted, unnamed = details.recent
         why = "which name" if unnamed == uncounted else f"of which {unnamed:,} name"
         yield (

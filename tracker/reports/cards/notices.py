@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
+from tracker.gate.verdict import Kind
 from tracker.phrases import counted
+from tracker.reports.cards.meeting import has_news
 from tracker.reports.wording import local, moment
 from tracker.store.meetings import ReportedMeeting
 from tracker.store.notices import Notice, Topic
@@ -21,17 +23,24 @@ def alerts(project: ReportedProject, releases: Sequence[Judged]) -> tuple[str, .
     return behind + _stale_alert(project, releases) + sync_alert(project)
 
 
-def bears_on(warning: Notice, releases: Sequence[ReportedRelease]) -> bool:
-    """Whether a stored warning can change a decision about one of these releases."""
-    match warning.topic:
-        case Topic.BULK_DAY:
-            day = date.fromisoformat(str(warning.subject))
-            return any((one.state.start_date or date.min) <= day for one in releases)
-        case Topic.RELEASE:
-            return any(one.name == warning.subject for one in releases)
-        case Topic.COUNTS:
-            return bool(releases)
-    return warning.topic is not Topic.HOUSEKEEPING
+def bearing(project: ReportedProject, judged: Judged) -> list[Notice]:
+    """The stored warnings that can change a decision about a release."""
+    return [one for one in dict.fromkeys(project.warnings) if _bears_on(one, project, judged)]
+
+
+def _bears_on(warning: Notice, project: ReportedProject, judged: Judged) -> bool:
+    if warning.topic is Topic.RELEASE:
+        return judged.name == warning.subject
+    if warning.topic not in (Topic.BULK_DAY, Topic.COUNTS):
+        return warning.topic is not Topic.HOUSEKEEPING
+    if not isinstance(judged, ReportedRelease):
+        return False
+    if warning.topic is Topic.BULK_DAY:
+        return (judged.state.start_date or date.min) <= date.fromisoformat(str(warning.subject))
+    # The meeting counts every bug, and says itself how many no release does.
+    meeting = project.meeting_on(judged.name)
+    has_meeting = meeting is not None and judged.state.is_gated and has_news(meeting)
+    return not has_meeting or any(one.kind is Kind.TARGET for one in judged.criteria)
 
 
 def poor_record(scores: Sequence[ForecastRecord]) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from tracker.phrases import counted, day
 from tracker.reports.cards import notices, readiness
 from tracker.reports.cards.changes import change
 from tracker.reports.cards.figures import Figure
-from tracker.reports.cards.meeting import has_news
 from tracker.reports.cards.status import (
     NO_DATA,
     STALE,
@@ -21,7 +20,6 @@ from tracker.reports.cards.status import (
 )
 from tracker.reports.wording import local, moment
 from tracker.store.meetings import ReportedMeeting
-from tracker.store.notices import Topic
 from tracker.store.reported import Judged, ReportedProject, ReportedRelease
 
 
@@ -149,11 +147,9 @@ def summarize(project: ReportedProject, release: Judged | None = None) -> Projec
     chosen = [first] if first else []
     said = " ".join(each.reason for each in (coming, lead) if each)
     stored = [text for text in dict.fromkeys(project.warnings) if text not in said]
-    bearing = [] if coming else chosen
-    warnings = [one for one in stored if not (lead or has_weeks) or notices.bears_on(one, bearing)]
-    if lead and _goes_by_the_product(project, lead.release):
-        # The meeting counts every bug, and says itself how many no release does.
-        warnings = [one for one in warnings if one.topic is not Topic.COUNTS]
+    about = coming.meeting if coming else first
+    relevant = notices.bearing(project, about) if about and (lead or has_weeks) else stored
+    warnings = [text for text in stored if text in relevant]
     return ProjectSummary(
         name=project.name,
         as_of=moment(local(project, project.at)),
@@ -166,12 +162,6 @@ def summarize(project: ReportedProject, release: Judged | None = None) -> Projec
         others=tuple(others),
         coming=coming,
     )
-
-
-def _goes_by_the_product(project: ReportedProject, release: ReportedRelease) -> bool:
-    meeting = project.meeting_on(release.name)
-    has_figures = meeting is not None and release.state.is_gated and has_news(meeting)
-    return has_figures and not any(one.kind is Kind.TARGET for one in release.criteria)
 
 
 def _summarize_meeting(project: ReportedProject, meeting: ReportedMeeting) -> MeetingSummary:
