@@ -12,6 +12,7 @@ BENCHMARKS = (
     "backtest",
     "portfolio",
     "scaling",
+    "refit",
     "dashboard",
     "files",
     "sync",

@@ -19,7 +19,6 @@ from tracker.pipeline.refit.gating import facts_of
 from tracker.pipeline.refit.outlooks import project_outlooks
 from tracker.pipeline.refit.states import standings_of
 from tracker.sources.files import read_file
-from tracker.store.records import judged_place
 from tracker.store.tables.projects import Project
 
 BUGS = Path(__file__).resolve().parents[3] / "shared/data/bugs"
@@ -51,8 +50,8 @@ def replay(name: str, target: float) -> Iterator[Passing]:
         known = KnownBugs(bugs, now, shipped, {}, project.starts(), counted)
         tally = count_bugs(known, project.rules)
         project.take_tally(tally)
-        counted, history = tally.counted, project.history()
-        judged = judged_place([release.phase for release in history.releases])
+        counted, history = tally.counted, project.convene(project.history(), tally)
+        judged = {one.release for one in project.agenda.meetings if one.is_default}
         standings = standings_of(history)
         places = range(len(history.releases))
         outlooks = project_outlooks(history.releases, history.rules, places) if places else {}
@@ -62,7 +61,7 @@ def replay(name: str, target: float) -> Iterator[Passing]:
             if code in ("targets met", "doubtful silence"):
                 doubt = None if code == "targets met" else reason
                 release = history.releases[place].name
-                yield Passing(release, now.date(), standings[place].active, place == judged, doubt)
+                yield Passing(release, now.date(), standings[place].active, release in judged, doubt)
 
 
 def main() -> None:
