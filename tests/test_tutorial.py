@@ -1,4 +1,4 @@
-"""The tutorial's commands, read from its page, print what it shows."""
+"""The commands of the tutorial and of the meeting's case print what their pages show."""
 
 import re
 import runpy
@@ -12,18 +12,17 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "docs/examples"
 
 
-def steps():
+def steps(name):
     """Each command with the output shown for it, where a line of `...` stands for any lines."""
-    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    page = (ROOT / name).read_text(encoding="utf-8")
     transcript = "".join(re.findall(r"```console\n(.*?)```", page, re.DOTALL))
     return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", transcript, re.MULTILINE)
 
 
-@pytest.mark.parametrize("today", ["2025-06-03T09:00Z", "2060-01-01T09:00Z"])
-def test_the_tutorial_can_be_followed_on_any_date(cli, monkeypatch, set_time, today):
-    set_time(today)
+def follow(name, cli, monkeypatch):
+    """Run a page's commands, and return the exit codes of its checks."""
     verdicts, code = [], 0
-    for command, shown in steps():
+    for command, shown in steps(name):
         printed = ""
         match shlex.split(command):
             case ["cp", "-r", source, target]:
@@ -43,14 +42,35 @@ def test_the_tutorial_can_be_followed_on_any_date(cli, monkeypatch, set_time, to
                 pytest.fail(f"this test cannot run `{command}`")
         pattern = r"(?:.*\n)*".join(map(re.escape, shown.split("...\n")))
         assert re.fullmatch(pattern, printed), f"$ {command}\n{printed}"
-    assert verdicts == [3, 0]
+    return verdicts
 
 
-def test_the_exports_are_those_that_the_script_invents(tmp_path):
-    runpy.run_path(str(EXAMPLES / "invent.py"))["write_exports"](tmp_path)
+@pytest.mark.parametrize("today", ["2025-06-03T09:00Z", "2060-01-01T09:00Z"])
+def test_the_tutorial_can_be_followed_on_any_date(cli, monkeypatch, set_time, today):
+    set_time(today)
+    assert follow("docs/tutorial.md", cli, monkeypatch) == [3, 3, 0]
+
+
+def test_the_meetings_case_can_be_followed_and_read_from_python(cli, monkeypatch, set_time, capsys):
+    set_time("2025-03-03T09:00Z")
+    assert follow("docs/meeting.md", cli, monkeypatch) == [3]
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    [code] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    exec(code, {})
+    assert set(re.findall(r"TILL-\d+", capsys.readouterr().out)) == {"TILL-293", "TILL-323"}
+
+
+def test_the_readme_quotes_the_meetings_case():
+    [(command, quoted)] = steps("README.md")
+    assert set(quoted.splitlines()) <= set(dict(steps("docs/meeting.md"))[command].splitlines())
+
+
+@pytest.mark.parametrize("examples", [EXAMPLES, EXAMPLES / "till"], ids=["shop", "till"])
+def test_the_exports_are_those_that_the_script_invents(tmp_path, examples):
+    runpy.run_path(str(examples / "invent.py"))["write_exports"](tmp_path)
     invented, shipped = (
         {file.name: file.read_text(encoding="utf-8") for file in folder.glob("*.csv")}
-        for folder in (tmp_path, EXAMPLES)
+        for folder in (tmp_path, examples)
     )
     assert invented
     assert invented == shipped
