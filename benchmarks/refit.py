@@ -21,7 +21,7 @@ def write_project(folder: Path, releases: int) -> list[Path]:
     bugs, versions = folder / "shop.csv", folder / "shop.versions.csv"
     severities = random.choice(list(SEVERITIES), BUGS, p=list(SEVERITIES.values()))
     with bugs.open("w") as file:
-        file.write("id,created,resolved,status,severity,component,version,fix_version\n")
+        file.write("id,type,created,resolved,status,severity,component,version,fix_version\n")
         for key, share in enumerate(np.sort(random.random(BUGS))):
             created = now - SPAN * (1 - share)
             resolved = created + timedelta(days=min(random.lognormal(2.5, 1.8), 9999))
@@ -29,7 +29,7 @@ def write_project(folder: Path, releases: int) -> list[Path]:
             coming = int(share * releases) + 1
             found_in = max(coming - random.integers(2), 1)
             fields = f"{severities[key]},part {key % 30},{found_in}.0,{coming}.0"
-            file.write(f"{key},{created:%FT%TZ},{state},{fields}\n")
+            file.write(f"{key},Bug,{created:%FT%TZ},{state},{fields}\n")
     shipped = (f"{one}.0,{now - SPAN + one * gap:%F},\n" for one in range(1, releases))
     planned = f"{releases}.0,,{now + timedelta(weeks=3):%F}\n"
     versions.write_text("".join(["version,shipped,planned\n", *shipped, planned]))
@@ -42,7 +42,7 @@ def refit_seconds(releases: int) -> float:
         config, times = folder / "tracker.toml", []
         db = ("--db", folder / "tracker.db")
         for file in write_project(folder, releases):
-            cost_of("import", file, "--project", "shop", *db)
+            cost_of("import", file, "--project", "shop", "--quiet", *db)
         for run in range(RUNS):
             config.write_text(f"[projects.shop]\ntarget_intensity = {run + 1}\n")
             times.append(cost_of("refit", "--config", config, *db, one_core=True).seconds)

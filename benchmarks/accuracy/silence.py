@@ -61,7 +61,9 @@ def replay(name: str, target: float) -> Iterator[Passing]:
             if code in ("targets met", "doubtful silence"):
                 doubt = None if code == "targets met" else reason
                 release = history.releases[place].name
-                yield Passing(release, now.date(), standings[place].active, release in judged, doubt)
+                yield Passing(
+                    release, now.date(), standings[place].active, release in judged, doubt
+                )
 
 
 def main() -> None:

@@ -58,6 +58,13 @@ def waive(
     return waiver, key
 
 
+def is_waived(database: Database, name: str, key: str, release: str) -> bool:
+    """Whether only a waiver keeps the bug off the release's must-fix list."""
+    with database.read() as connection:
+        meeting = read_project(connection, name).meeting_on(release)
+    return meeting is not None and any(one.key == key for one in meeting.details.waivers)
+
+
 def withdraw(
     database: Database, name: str, bug: str, release: str, by: str | None, why: str | None
 ) -> tuple[str, str]:

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from sqlalchemy import RowMapping, select, text
 
 from tracker.config.rules import Rules
+from tracker.names import NEXT
 from tracker.pipeline.in_force import merged_rules
 from tracker.pipeline.lookup import require_project
 from tracker.pipeline.project import reading
 from tracker.store.database import open_database
 from tracker.store.queries.listing import view_rows
 from tracker.store.tables.projects import Project
+
+_DATED = ("project", "release", "planned_for", "shipped_on")
 
 
 def stored_projects(db: str) -> list[tuple[str, int, Rules]]:
@@ -23,6 +26,7 @@ def stored_projects(db: str) -> list[tuple[str, int, Rules]]:
 
 
 def stored_releases(db: str, project: str | None) -> list[tuple[object, ...]]:
+    """Each project's releases with counts, and then those that have only dates."""
     query = """
         SELECT r.project, r.position, r."release", r.start_date, r.end_date, r.weeks, r.found,
             r.fed_by, r.phase, r.planned_for, r.shipped_on,
@@ -34,7 +38,16 @@ def stored_releases(db: str, project: str | None) -> list[tuple[object, ...]]:
             require_project(session.connection(), project)
             query += " WHERE r.project = :project"
         rows = session.execute(text(query), {"project": project}).all()
-    return sorted((*row[:-3], _prior_in_words(*row[-3:])) for row in rows)
+        dated = view_rows(
+            session.connection(), "v_readiness", _DATED, {"project": project}, order=["position"]
+        )
+    listed = sorted((*row[:-3], _prior_in_words(*row[-3:])) for row in rows)
+    counted = {(row.project, row.release) for row in rows}
+    for name, release, planned, shipped in (row.values() for row in dated):
+        if release != NEXT and (name, release) not in counted:
+            phase = "shipped" if shipped else None
+            listed.append((name, None, release, *[None] * 5, phase, planned, shipped, None))
+    return sorted(listed, key=lambda row: str(row[0]))
 
 
 def _prior_in_words(project: str | None, release: str | None, b: float | None) -> str | None:

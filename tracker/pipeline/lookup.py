@@ -25,7 +25,8 @@ def place_of(release: str | None, releases: Sequence[Any], project: str) -> int:
     """Where the named release stands among those with counts. None says that there is none."""
     if release is None:
         raise InputError(
-            f"project {project!r} has no release with counts yet. Import or sync some."
+            f"project {project!r} has no release with counts yet. Import or sync some. "
+            "`tracker report` needs none for the release meeting."
         )
     if (place := place_named(release, releases)) is None:
         raise unknown("release", release, [one.name for one in releases])

@@ -9,6 +9,7 @@ from typing import Any
 from tracker.errors import NotStoredError
 from tracker.gate.lapses import Lapses
 from tracker.gate.verdict import Code, Row
+from tracker.names import NEXT
 from tracker.store.criteria import older_verdict
 from tracker.store.meetings import ReportedMeeting, verdict_columns
 from tracker.store.notices import Notice
@@ -136,6 +137,8 @@ class ReportedProject:
         ]
         if (place := place_named(name, every)) is None:
             problem = f"project {self.name!r} has no results for a release named {name!r}"
+            if name == NEXT:
+                problem += ", since its coming release has a name"
             raise NotStoredError.among(problem, name, [one.name for one in every])
         return every[place]
 

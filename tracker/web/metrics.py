@@ -47,6 +47,15 @@ _RELEASE_GAUGES = [
     ("stale", "1 if the release's data is stale.", "stale"),
     ("possible_regression", "1 if the last week is far above its forecast.", "possible_regression"),
 ]
+# The same, with a column of v_readiness.
+_MEETING_GAUGES = [
+    ("must_fix_bugs", "The bugs that must be fixed before it ships.", "must_fix"),
+    (
+        "chance_of_worse",
+        "The chance that the weeks after shipping are worse than usual.",
+        "p_worse",
+    ),
+]
 _FORECAST_GAUGES = [
     ("failures_to_come", "Failures still to come within the horizon.", "to_come"),
     ("intensity", "Failures a week, now.", "intensity"),
@@ -71,7 +80,10 @@ class _Collector:
         yield from _project_metrics(projects, failed)
         yield _failing_deliveries(projects, deliveries.pending(self.connection))
         # Old releases would add series for ever, and alerts on them would never clear.
-        yield from _release_metrics(LISTS["releases"].read(self.connection, {"active": True}))
+        releases = LISTS["releases"].read(self.connection, {"active": True})
+        coming = [one for one in LISTS["readiness"].read(self.connection, {}) if not one.shipped_on]
+        yield from _verdict_metrics(releases, coming)
+        yield from _release_metrics(releases)
 
 
 def _project_metrics(projects: list[Any], failed: dict[str, int]) -> Iterator[Metric]:
@@ -94,11 +106,19 @@ def _failing_deliveries(projects: list[Any], pending: dict[str, list[Any]]) -> M
     return gauge
 
 
-def _release_metrics(releases: list[Any]) -> Iterator[Metric]:
+def _verdict_metrics(releases: list[Any], coming: list[Any]) -> Iterator[Metric]:
     ready = _release_gauge("ready", "1 if the verdict is ready.")
-    for release in releases:
-        _add(ready, [release.project, release.release], release.verdict == "ready")
+    for labels, row in {(one.project, one.release): one for one in coming + releases}.items():
+        _add(ready, [*labels], row.verdict == "ready")
     yield ready
+    for name, help_text, column in _MEETING_GAUGES:
+        gauge = _release_gauge(name, help_text)
+        for row in coming:
+            _add(gauge, [row.project, row.release], getattr(row, column))
+        yield gauge
+
+
+def _release_metrics(releases: list[Any]) -> Iterator[Metric]:
     for name, help_text, column in _RELEASE_GAUGES:
         gauge = _release_gauge(name, help_text)
         for release in releases:

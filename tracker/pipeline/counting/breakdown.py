@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from tracker.gate.facts import Unknown
-from tracker.growth.series import Ints
+from tracker.growth.series import Floats, Ints
 from tracker.pipeline.counting.bug_table import BugTable
 from tracker.pipeline.counting.tally import CountedRelease, Tally
 from tracker.store.queries.breakdown import MOST_OPEN_BUGS
@@ -26,8 +26,12 @@ class Breakdown:
 
 def breakdowns(tally: Tally, current: Collection[str]) -> dict[str, Breakdown]:
     """By release. Only the `current` ones, whose backlog still matters, list their open bugs."""
+    # One for an open bug, and NaN for one whose state is not known.
+    is_open = np.array([bug.is_open for bug in tally.bugs.traits], float)[tally.bugs.sort]
     found = {
-        name: Breakdown([group for kind in BUG_FIELDS for group in _groups(tally, release, kind)])
+        name: Breakdown(
+            [one for kind in BUG_FIELDS for one in _groups(tally, release, kind, is_open)]
+        )
         for name, release in tally.releases.items()
     }
     for name in current:
@@ -42,7 +46,9 @@ def breakdowns(tally: Tally, current: Collection[str]) -> dict[str, Breakdown]:
     return found
 
 
-def _groups(tally: Tally, release: CountedRelease, kind: str) -> Iterator[BugGroup]:
+def _groups(
+    tally: Tally, release: CountedRelease, kind: str, is_open: Floats
+) -> Iterator[BugGroup]:
     groups = tally.bugs.grouped(release.rows, attrgetter(kind))
     if groups.keys() <= {None}:
         return
@@ -52,8 +58,8 @@ def _groups(tally: Tally, release: CountedRelease, kind: str) -> Iterator[BugGro
     # In the order of their first week, so that a new bug changes one row and moves none.
     largest.sort(key=lambda name: (weeks[name].min(), name or ""))
     for place, name in enumerate(largest):
-        states = tally.bugs.grouped(groups[name], attrgetter("is_open"))
-        still_open = None if None in states else len(states.get(True, ()))
+        total = is_open[groups[name]].sum()
+        still_open = None if np.isnan(total) else int(total)
         weekly = np.column_stack(np.unique(weeks[name], return_counts=True)).tolist()
         yield BugGroup(kind, place, name, len(groups[name]), still_open, weekly)
 

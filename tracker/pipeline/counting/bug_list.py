@@ -183,10 +183,13 @@ def _load(
     places: dict[Traits, int] = {}
 
     @cache
+    def listed(stored: str | None) -> tuple[str, ...]:
+        return tuple(json.loads(stored or "null") or ())
+
+    @cache
     def place_of(*stored: Any) -> int:
         raw = dict(zip(Traits._fields, stored, strict=True))
-        lists = ("versions", "labels", "fix_versions")
-        raw |= {name: tuple(json.loads(raw[name] or "null") or ()) for name in lists}
+        raw |= {name: listed(raw[name]) for name in ("versions", "labels", "fix_versions")}
         raw["categorised"] = bool(raw["categorised"])
         raw |= {name: bool(raw[name]) for name in ("deleted", "is_open") if raw[name] is not None}
         traits = Traits(**raw)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
@@ -193,10 +193,15 @@ def _in_utc(naive: Any) -> Any:
     return naive and naive.replace(tzinfo=UTC)
 
 
+@lru_cache(maxsize=20_000)
+def _offset(zone: ZoneInfo, microseconds: int) -> int:
+    moment = _EPOCH + microseconds * _MICROSECOND
+    return (moment.astimezone(zone).utcoffset() or timedelta(0)) // _MICROSECOND
+
+
 def local_days(times: Times, zone: ZoneInfo) -> Times:
     def offsets(moments: Times) -> NDArray[np.timedelta64]:
-        found = [as_datetime(moment).astimezone(zone).utcoffset() for moment in moments]
-        return np.array(found, "m8[us]")
+        return np.array([_offset(zone, one) for one in moments.view(np.int64).tolist()], "m8[us]")
 
     days, which = np.unique(times.astype("M8[D]"), return_inverse=True)
     first, last = (offsets(day.astype("M8[us]")) for day in (days, days + np.timedelta64(1, "D")))

@@ -133,12 +133,11 @@ class Scale:
         if is_borne:
             return None
         if not self.is_known(key):
-            return f"no severity or label tells which are {key}, so {self._advice(key)}"
+            return f"no severity or label is called {quoted(key)}, so {self._advice(key)}"
         if any(not any(map(rank_of, severities(bug))) for bug in others):
             return (
-                f"no severity or label tells which are {key}, as no bug has that word "
-                "and some open "
-                "ones have no severity that we know, so give each a severity, or "
+                f"no severity or label tells which are {key}, as no bug has that word and some "
+                "open ones have no severity that we know, so give each a severity, or "
                 f"{self._advice(key)}"
             )
         tops = sorted({one for bug in others for one in severities(bug) if rank_of(one) in _TOP})

@@ -28,7 +28,7 @@ _LISTED = 5
 
 _REMEDIES = {
     Reason.NO_RELEASE: 'Set version_pattern or the source\'s version_field, or release_by = "date" '
-    "with release dates.",
+    "with release dates. The release meeting counts them all the same.",
     Reason.BEFORE_START: "Check the releases' start dates.",
     Reason.AFTER_END: "Check the releases' end dates.",
 }

@@ -114,6 +114,13 @@ class BugFigures:
         added, cleared = lists.last_week(name, found.must_fix, self._day)
         unseen = [(one, one.under.get(MUST_FIX)) for one in self.unseen(name, for_must_fix=True)]
         notes = [f"Not counted: {one.told(bugs)}" for one, bugs in unseen if bugs]
+        if self._rules.judges_product:
+            notes.clear()  # The verdict names them.
+        if last and len(dropped := lists.shipped_without(name, self._today)):
+            notes.append(
+                f"Still open, and planned for {last.name}, which has shipped: "
+                f"{lists.named(dropped)}. Plan again any that must be fixed."
+            )
         details = replace(
             details,
             bugs=self._shown(found.must_fix),
@@ -122,8 +129,7 @@ class BugFigures:
             waivers=self._waived(name, found, self._today),
             added=added,
             cleared=cleared,
-            # Under a limit, the verdict names them.
-            notes=notes * (not self._rules.judges_product) + [_PLANS_UNREAD] * plans_unread,
+            notes=notes + [_PLANS_UNREAD] * plans_unread,
         )
         columns = _counts(found)
         if ahead := self._clearing(name, 0):

@@ -218,6 +218,14 @@ class MustFixLists:
     def _unranked(self) -> Ints:
         return self._bugs.where(self._open, self._tally.scale.unknown_word)
 
+    def shipped_without(self, name: str, today: date) -> Ints:
+        """The open bugs that were planned for the release before, and are now on no list."""
+        last = self.new_since(name, today)
+        rows = self._planned.get(last.name, NO_ROWS) if last else NO_ROWS
+        rows = self._newest_first(rows[(self._closed[rows] == NEVER) & ~self._is_severe[rows]])
+        is_planned, is_deferred = self._by_plan(name, rows, today)
+        return rows[~is_planned & ~is_deferred]
+
     def without_severity(self, name: str, today: date) -> int:
         """How many new open bugs nobody has given a severity or a plan."""
         rows = self._bugs.where(self._open, lambda bug: not (severities(bug) or bug.fix_versions))

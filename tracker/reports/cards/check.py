@@ -21,23 +21,9 @@ from tracker.store.reported import Judged, ReportedProject, ReportedRelease
 
 _BUGS_LISTED = 10
 _FIGURES = (
-    *(
-        "planned_for",
-        "shipped_on",
-        "must_fix",
-        "inherited",
-        "deferred",
-        "waived",
-        "risk",
-        "p_worse",
-    ),
-    *(
-        "after_weeks",
-        "after_usual",
-        "after_forecast",
-        "after_forecast_lower",
-        "after_forecast_upper",
-    ),
+    *("planned_for", "shipped_on", "must_fix", "inherited", "deferred", "waived", "risk"),
+    *("p_worse", "after_weeks", "after_usual"),
+    *("after_forecast", "after_forecast_lower", "after_forecast_upper"),
 )
 
 
@@ -175,7 +161,9 @@ def _of_rules(differences: Sequence[str]) -> Iterator[str]:
 
 
 def _dates(project: ReportedProject, judged: Judged, told: ReportedMeeting | None) -> Iterator[str]:
-    if told and told.row.verdict_code != Code.NO_TARGET:
+    if told and project.rules.get("max_must_fix") is not None:
+        yield f"Risk: {told.row.risk or 'unknown'}."  # The criteria give the must-fix bugs.
+    elif told and told.row.verdict_code != Code.NO_TARGET:
         yield briefing.in_brief(told.row)
     if isinstance(judged, ReportedMeeting):
         yield briefing.when(project, judged.row)

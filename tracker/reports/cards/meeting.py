@@ -152,7 +152,7 @@ def _definition(meeting: ReportedMeeting) -> str:
     planned = "" if meeting.name == NEXT else f"planned for {meeting.name}"
     new = f" and new since {details.new_since[0]}" if details.new_since else ""
     if details.severe:
-        severe = f"{' or '.join(details.severe)}{new}"
+        severe = f"severe ({', '.join(details.severe)}){new}"
         text = f"Must-fix means open and {', or '.join(filter(None, (planned, severe)))}."
     else:
         text = f"Must-fix means open and {planned or 'planned for it'}. No bug is severe yet."
@@ -238,4 +238,4 @@ def other_releases(project: ReportedProject, judged: str) -> Iterator[str]:
         if not (row.shipped_on or row.has_counts)
     ]
     if coming:
-        yield f"Still to come: {listed(coming)}. Name one with --release."
+        yield f"Also unshipped: {listed(coming)}. Name one with --release."

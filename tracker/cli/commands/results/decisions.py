@@ -9,7 +9,7 @@ import typer
 from tracker.cli.behind import require_named, warn_if_behind
 from tracker.cli.commands.data.projects import Name
 from tracker.cli.options import DEFAULT_DB, ConfigPath, Db, project_argument
-from tracker.cli.output.printing import print_rows, say_done
+from tracker.cli.output.printing import print_rows, say_done, warn
 from tracker.errors import InputError
 from tracker.gate.verdict import Code
 
@@ -45,7 +45,10 @@ def waive(
     last_day = None if until is None else _day(until)
     with open_database(db, write=True, create=False) as database:
         waiver, key = deciding.waive(database, project, bug, release, by, why, last_day)
+        is_in_use = deciding.is_waived(database, project, key, waiver.release)
     say_done(f"Waived {key} for release {waiver.release}{f', until {until}' if until else ''}.")
+    if not is_in_use:
+        warn([f"{key} is no must-fix bug of that release, so the waiver changes nothing for now."])
     warn_if_behind(db, config, project)
 
 
