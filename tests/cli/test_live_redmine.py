@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.live_redmine import edit_version, is_installed, running_redmine
+from tests.support.live_redmine import MISSING, edit_version, is_installed, running_redmine
 from tests.support.sql import query
 from tracker.pipeline.configuration import load_config
 from tracker.sources.trackers import open_source
@@ -52,7 +52,7 @@ def reason(number):
 
 
 def test_counts_follow_a_real_redmine(cli, require, tmp_path_factory, monkeypatch):
-    require(is_installed(), "Redmine is not installed (Debian: redmine and redmine-sqlite)")
+    require(is_installed(), MISSING)
     shop = [issue(place, name, start) for name, start in STARTS.items() for place in range(60)]
     plugin = [issue(place, "0.1", PLUGIN_START) for place in range(3)]
     issues = dict(enumerate(shop + plugin, 1))

@@ -13,16 +13,16 @@ from pathlib import Path
 
 import psycopg
 import pytest
-from sqlalchemy import make_url, text
+from sqlalchemy import make_url
 
 from tests.support import released
 from tests.support.counts import FALLING, SLOWER, write_counts, write_rows
 from tests.support.dumps import read_rows
+from tests.support.released import as_a_bag, assert_same_rows, differences, read_views
 from tests.support.servers.dashboard import dashboard_client
 from tests.support.sql import query
 from tests.support.trackers import FakeJiraCloud, FakeRedmine
 from tracker import clock
-from tracker.store.database import Database
 
 pytestmark = pytest.mark.slow
 
@@ -83,21 +83,10 @@ PAST_REPORTS = [
 ]
 
 
-def read_views(db):
-    """At whatever schema the database has."""
-    with Database(db, read_only=True) as database, database.read() as connection:
-        return {
-            view: [
-                dict(row) for row in connection.execute(text(f"SELECT * FROM {view}")).mappings()
-            ]
-            for view in VIEWS
-        }
-
-
 class Past:
     """Runs the released code, and keeps what it stored and reported."""
 
-    def __init__(self, code, db, jira, redmine, set_time):
+    def __init__(self, run, db, jira, redmine, set_time):
         self.db, self.servers = db, {"shop": jira, "depot": redmine}
         jira.now = redmine.now = lambda: clock.now()
         # The gate takes staleness from the database's clock, which `set_time` cannot move.
@@ -119,48 +108,23 @@ class Past:
             rows = [[number, *bug] for number, bug in enumerate(exported, 1)]
             write_rows("kiosk.csv", "id,created,version", rows)
             export = "import", "kiosk.csv", "--exported-at", at(today, 11).isoformat()
-            released.run(code, at(today), [["ingest"], ["import", "till.csv"], export])
+            run(at(today), [["ingest"], ["import", "till.csv"], export])
 
-        printed = released.run(code, at(UPGRADE), PAST_REPORTS)
+        printed = run(at(UPGRADE), PAST_REPORTS)
         self.reports = dict(zip(PAST_REPORTS, printed, strict=True))
-        self.tables, self.views = read_rows(db), read_views(db)
+        self.tables, self.views = read_rows(db), read_views(db, VIEWS)
         set_time(at(UPGRADE))
 
 
 @pytest.fixture(scope="module")
 def released_code(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    # Nothing can install a clone's missing history, so this skips even where all else is required.
-    if not released.unpack(folder):
-        pytest.skip(released.MISSING)
-    return folder
+    return released.unpack(released.SCHEMA_0003, tmp_path_factory.mktemp("released"))
 
 
 @pytest.fixture
 def past(released_code, db, set_time):
-    with FakeJiraCloud() as jira, FakeRedmine() as redmine:
-        yield Past(released_code, db, jira, redmine, set_time)
-
-
-def differences(old, new, path=""):
-    """Where `new` is not `old`, leaving aside the fields that `old` did not have yet."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in old:
-            yield from differences(old[key], new[key], f"{path}/{key}")
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for place, pair in enumerate(zip(old, new, strict=True)):
-            yield from differences(*pair, f"{path}/{place}")
-    elif old != new:
-        yield f"{path} was {old}, and is {new}"
-
-
-def as_a_bag(rows, columns):
-    return Counter(repr([row[column] for column in columns]) for row in rows)
-
-
-def assert_same_rows(old, new):
-    assert old
-    assert as_a_bag(new, old[0]) == as_a_bag(old, old[0])
+    with FakeJiraCloud() as jira, FakeRedmine() as redmine, released.running(released_code) as run:
+        yield Past(run, db, jira, redmine, set_time)
 
 
 def assert_past_reports_read_as_they_did(past, ok):
@@ -172,7 +136,7 @@ def assert_past_reports_read_as_they_did(past, ok):
 
 
 def assert_the_record_has_only_grown(past):
-    now = read_views(past.db)
+    now = read_views(past.db, VIEWS)
     old = past.views["v_release_history"]
     assert not as_a_bag(old, old[0]) - as_a_bag(now["v_release_history"], old[0])
     # A forecast is of a week since the start, so only shop's, whose starts move, are set aside.
@@ -298,7 +262,7 @@ def test_the_upgrade_and_the_first_sync_lose_nothing(past, db, cli, ok):
     assert_that_it_has_the_released_faults(past)
     with analyst_with_a_view(db):
         ok("db", "upgrade")
-    tables, views = read_rows(db), read_views(db)
+    tables, views = read_rows(db), read_views(db, VIEWS)
     for row in past.tables["projects"]:
         del row["last_full_sync_at"]  # forgotten, so that the next sync reads everything
     for table, rows in past.tables.items():

@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 from tenacity import Retrying, retry_if_exception_type, stop_after_delay, wait_fixed
 
+MISSING = "Redmine is not installed (Debian: redmine and redmine-sqlite)"
 HOME = Path("/usr/share/redmine")
 EMPTY_DATABASE = Path("/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redmine_default")
 
@@ -25,7 +26,7 @@ def running_redmine(folder, plan):
 
     `plan` gives each project its `versions`, open and with their due dates, and its `issues`, each
     with `created`, `version`, `type`, `status` and `private`, and maybe `closed`, `component`,
-    `fix_version`, `title` and `assigned` (true: to the admin, whose name is Redmine Admin).
+    `priority`, `fix_version`, `title` and `assigned` (true: to the admin, named Redmine Admin).
     """
     environment = _seed(folder, plan)
     with socket.create_server(("127.0.0.1", 0)) as probe:

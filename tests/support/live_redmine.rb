@@ -28,6 +28,7 @@ ActiveRecord::Base.transaction do
       issue = Issue.create!(
         project: project, tracker: Tracker.find_by!(name: row['type']), author: User.current,
         subject: row['title'] || 'Seeded', is_private: row['private'],
+        priority: IssuePriority.find_by!(name: row['priority'] || 'Normal'),
         fixed_version_id: version_ids[row['fix_version']],
         assigned_to: row['assigned'] ? User.current : nil,
         category: row['component'] && categories[row['component']],
