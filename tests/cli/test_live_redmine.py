@@ -19,7 +19,8 @@ pytestmark = pytest.mark.slow
 TODAY = datetime.now(UTC).date()
 STARTS = {"1.9": TODAY - timedelta(weeks=30), "1.10": TODAY - timedelta(weeks=16)}
 PLUGIN_START = TODAY - timedelta(weeks=9)
-REJECTED_STATUS, FEATURE_TRACKER, VERSION_FIELD, VERSION_1_10 = 6, 2, 1, "2"
+CLOSED_STATUS, REJECTED_STATUS = 5, 6
+FEATURE_TRACKER, VERSION_FIELD, VERSION_1_10 = 2, 1, "2"
 
 
 def issue(place, version, start):
@@ -91,9 +92,14 @@ def test_counts_follow_a_real_redmine(cli, require, tmp_path_factory, monkeypatc
         admin.post("/issues/3/relations.json", json={"relation": duplicates})
         admin.delete("/issues/4.json")
         edit(admin, 6, project_id="other")
-        del issues[3], issues[4], issues[6]
+        del issues[4], issues[6]
         ingest("--full")
-        assert [reason(number) for number in (3, 4, 6)] == ["duplicate", "deleted", "deleted"]
+        # A duplicate counts for as long as it is open.
+        assert [reason(number) for number in (3, 4, 6)] == [None, "deleted", "deleted"]
+        edit(admin, 3, status_id=CLOSED_STATUS)
+        del issues[3]
+        ingest()
+        assert reason(3) == "duplicate"
         assert_that_recheck_finds_what_remains()
 
         wrong = key[::-1]
