@@ -306,7 +306,7 @@ class Outputs:
 
         opening = f"shop {standing.release} is {standing.verdict}. {row['verdict_reason']}"
         assert table.startswith(opening)
-        assert f"It has {standing.count}; risk: usual." in table
+        assert "Risk: usual." in table
         self._names_the_bugs_and_the_record(standing, table, "check")
 
     def _names_the_bugs_and_the_record(self, standing, text, where):

@@ -151,3 +151,25 @@ class Shop:
 
     def is_ready(self, *words, release=None):
         return self.is_held("targets met", *words, release=release)
+
+
+SHIPPED = {"1.0": 350, "1.1": 280, "1.2": 210, "1.3": 140, "1.4": 70}
+MUST_FIX = "max_must_fix = 0\n"
+
+
+def stream(counts=(5,) * 60, **fields):
+    """The closed bugs of a team that names no versions, and whose rate does not fall."""
+    return weekly(counts, "S", **{"version": ""} | fields)
+
+
+def found(key, days, severity="Blocker", **fields):
+    """An open bug of that team."""
+    return open_bug(key, days, severity, **{"version": ""} | fields)
+
+
+def shipping(cli, bugs=(), rules=MUST_FIX, db="tracker.db", planned=(("2.0", 21),), history=None):
+    """That team, which has shipped every ten weeks and plans 2.0."""
+    shop = Shop(cli, db)
+    shop.load([*(stream() if history is None else history), *bugs], rules)
+    shop.versions(SHIPPED, planned)
+    return shop

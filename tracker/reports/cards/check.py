@@ -1,7 +1,7 @@
 """What `tracker check` says of a release, in words and for programs."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date
 from typing import Any
 
@@ -15,7 +15,7 @@ from tracker.reports.contents import ReleaseBugs, exceeded_limits
 from tracker.reports.tables import TextTable
 from tracker.reports.tables.bugs import blockers
 from tracker.reports.tables.meeting import must_fix_list
-from tracker.store.meetings import Decision, Meeting, ReportedMeeting, Titles
+from tracker.store.meetings import Decision, ReportedMeeting, Titles
 from tracker.store.records import State
 from tracker.store.reported import Judged, ReportedProject, ReportedRelease
 
@@ -39,7 +39,8 @@ class Check:
     criteria: Sequence[Row] = ()
     notes: Sequence[str] = ()
     tables: Sequence[TextTable] = ()
-    meeting: Meeting | None = None
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    of_ship_day: bool = False
     differences: Sequence[str] = ()
 
     @property
@@ -48,12 +49,7 @@ class Check:
 
     @property
     def answer(self) -> str:
-        was = (
-            "was"
-            if self.meeting and self.meeting.shipped_on and not self.meeting.has_counts
-            else "is"
-        )
-        return f"{self.subject} {was} {self.code.answer}"
+        return f"{self.subject} {'was' if self.of_ship_day else 'is'} {self.code.answer}"
 
     def after_failed_sync(self, error: str) -> "Check":
         """The check after a `--sync` that failed, which leaves not even an ended release ready."""
@@ -70,8 +66,7 @@ class Check:
 
     def as_json(self) -> dict[str, Any]:
         """Named as in `v_readiness` and `v_criteria`."""
-        row = self.meeting._asdict() if self.meeting else {}
-        values = {name: row.get(name) for name in _FIGURES}
+        values = {name: self.figures.get(name) for name in _FIGURES}
         return {
             "project": self.project,
             "release": self.release,
@@ -136,7 +131,8 @@ def checked(
     notes += [f"Warning: {one}" for one in bearing(project, judged) if one not in reason]
     must_fix = must_fix_list(project, told, titles, _BUGS_LISTED) if told else None
     blocking = None
-    if isinstance(judged, ReportedRelease) and (exceeded_limits(judged.state) or not must_fix):
+    has_list = must_fix or briefing.goes_by_must_fix(project, told)
+    if isinstance(judged, ReportedRelease) and (exceeded_limits(judged.state) or not has_list):
         blocking = blockers(project, judged, bugs, _BUGS_LISTED)
     return Check(
         project.name,
@@ -147,9 +143,21 @@ def checked(
         judged.criteria,
         notes,
         [*filter(None, (readiness.criteria(project, judged), blocking, must_fix))],
-        meeting.row if meeting else None,
+        meeting.row._asdict() if meeting else _without_meeting(judged),
+        isinstance(judged, ReportedMeeting) and bool(judged.row.shipped_on),
         differences,
     )
+
+
+def _without_meeting(judged: Judged) -> dict[str, Any]:
+    """Those of the meeting's figures that a release has which is no longer to ship."""
+    stored = judged.row if isinstance(judged, ReportedMeeting) else judged.state
+    must_fix = next((one.value for one in judged.criteria if one.key == "max_must_fix"), None)
+    return {
+        "planned_for": stored.planned_for,
+        "shipped_on": stored.shipped_on,
+        "must_fix": None if must_fix is None else int(must_fix),
+    }
 
 
 def _of_rules(differences: Sequence[str]) -> Iterator[str]:

@@ -47,7 +47,14 @@ def briefing(
     on_record = [*waiver_lines(meeting), *decision_lines(project, decisions)]
     findings = [*must_fix_lines(meeting), *_findings(meeting), *on_record]
     parts = [comparison(meeting), [*_risk(project, meeting)], bugs, findings]
-    return Briefing(headline(project, meeting), [*filter(None, parts)], on_record, bugs is not None)
+    has_list = bugs is not None or goes_by_must_fix(project, meeting)
+    return Briefing(headline(project, meeting), [*filter(None, parts)], on_record, has_list)
+
+
+def goes_by_must_fix(project: ReportedProject, meeting: ReportedMeeting | None) -> bool:
+    """Whether its must-fix list is the one that blocks, even where that is empty."""
+    is_known = meeting is not None and meeting.row.must_fix is not None
+    return is_known and project.rules.get("max_must_fix") is not None
 
 
 def headline(project: ReportedProject, meeting: ReportedMeeting) -> str:

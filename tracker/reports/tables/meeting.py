@@ -42,6 +42,8 @@ def comparison(meeting: ReportedMeeting) -> TextTable | None:
         rows.append([f"Bugs in the {row.after_weeks} weeks after", forecast, *after, ""])
     days = (row.planned_for - row.as_of).days if row.planned_for and row.as_of else 0
     when = f"{counted(days, 'day')} before shipping" if days > 0 else "If it ships now"
+    if row.shipped_on and days <= 0:
+        when = "On its ship day"
     columns = (
         TextColumn(when),
         *numeric(*(one.release for one in standings)),
