@@ -176,6 +176,7 @@ def test_a_target_reliability_does_not_gate_and_a_min_reliability_does(ok, cli):
         ("min_reliability = 0.75\nmission_weeks = 200", "target missed"),
     ]:
         Path("tracker.toml").write_text(f"[projects.shop]\n{rules}")
+        ok("refit")
         assert verdict(cli)[0] == code, rules
 
 
