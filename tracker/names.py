@@ -9,6 +9,8 @@ MAX_NAME_LENGTH = 200
 ANY = "any"
 # The coming release, while it has no name.
 NEXT = "next"
+# The one release of an export that names no versions.
+ONLY_RELEASE = "all"
 # Beside the keys of `max_open`, which are in small letters: the gravest and the must-fix bugs.
 HIGHEST, MUST_FIX = "Highest", "Must-fix"
 

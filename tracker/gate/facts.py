@@ -42,6 +42,7 @@ class Why(StrEnum):
     VANISHED = "left the source while open"
     UNKNOWN_STATE = "closed only by a word that we do not know"
     UNKNOWN_SEVERITY = "with a severity that we do not know"
+    UNKNOWN_TYPE = "with a type or label that we do not count"
 
 
 _CURES = {
@@ -50,6 +51,10 @@ _CURES = {
     ),
     Why.UNKNOWN_STATE: "Add each such word to closed_states or to open_states.",
     Why.UNKNOWN_SEVERITY: "Set severe to the severities that are.",
+    Why.UNKNOWN_TYPE: (
+        "Add each such word to bug_types or bug_labels. If none marks a bug, set "
+        'bug_types = ["bug"].'
+    ),
 }
 
 

@@ -144,6 +144,8 @@ class BugExport:
     warnings: list[str] = field(default_factory=list)
     # It has a time that is still to come, so a later reading may take it otherwise.
     is_ahead: bool = False
+    # The fields of `Bug` that decide whether it must be fixed, and for which there is no column.
+    lacks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,7 +56,7 @@ def _doubts(facts: Facts) -> Iterator[str]:
     if series and (has_target(facts.rules) or facts.rules.max_escapes is not None):
         allowed = facts.rules.target_intensity or series.outlook.intensity_bound
         yield from filter(None, [_own_stop(series) or _lull(series, allowed)])
-    if facts.rules.max_risk and facts.product:
+    if facts.product:
         recent = np.array(facts.product.recent, np.int64)
         if stop := _abrupt_stop(recent, len(recent), np.zeros(len(recent), bool)):
             yield (

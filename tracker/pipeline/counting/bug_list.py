@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
+from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
@@ -69,20 +70,33 @@ class BugList:
         if not overwrite:
             self._refuse_reused_ids(export)
         corrected, kept = self._corrected_ends(export), 0
-        for bug in export.bugs:
+        records = export.bugs if overwrite else self._completed(export)
+        for bug in records:
             end = self.exported_until.get(bug.id, export.known_until)
             if overwrite or end <= export.known_until or end in corrected:
                 self.bugs[bug.id], self.exported_until[bug.id] = bug, export.known_until
             else:
                 kept += bug != self.bugs[bug.id]
-        self._drop_spare_copies(export)
+        self._drop_spare_copies(records)
         return kept
 
-    def _drop_spare_copies(self, export: BugExport) -> None:
+    def _completed(self, export: BugExport) -> list[Bug]:
+        """Its records, with what is stored of the fields for which it has no column."""
+        stored = self.stored
+        lost = [name for name in export.lacks if any(map(attrgetter(name), stored.traits))]
+
+        def completed(bug: Bug) -> Bug:
+            known = stored.get(bug.id)
+            kept = {name: getattr(bug, name) or getattr(known, name) for name in lost if known}
+            return replace(bug, **kept)
+
+        return [*map(completed, export.bugs)] if lost else export.bugs
+
+    def _drop_spare_copies(self, records: Sequence[Bug]) -> None:
         """Where a row now stands for fewer failures than it did."""
         if copies := [key for key in self.bugs if COPY_MARK in key]:
-            taken = {bug.id for bug in export.bugs if self.bugs[bug.id] is bug}
-            ids = {bug.id for bug in export.bugs}
+            taken = {bug.id for bug in records if self.bugs[bug.id] is bug}
+            ids = {bug.id for bug in records}
             self.mark_deleted(
                 key for key in copies if key not in ids and key.rpartition(COPY_MARK)[0] in taken
             )

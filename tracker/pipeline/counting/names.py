@@ -25,6 +25,12 @@ _PRERELEASE = re.compile(
 _BUILD_NUMBER = re.compile(
     r"(?<=\d)(\+[\w.-]+| *\(\d[\w.]*\)| *#\d+|(-\d+)?-g[\da-f]{7,}|[-_ ]r\d{3,})$", re.IGNORECASE
 )
+# A bare number with what may stand around it, as in "Release 2.0", 2.0.0.4711 and 2.0-20250101.
+_DRESSED = re.compile(
+    r"(?:(?:release|version)[-/ ])?(v?\d+(?:\.\d+){1,2}?)"
+    r"(?:\.\d{4,}|[-_ ]20\d{6,}|[-. ](?:ga|final|release))?",
+    re.IGNORECASE,
+)
 _BUILD = re.compile(rf"(?<![a-z])({_BUILDS})(?![a-z])", re.IGNORECASE)
 
 
@@ -128,6 +134,8 @@ class ReleaseNames:
         # A source that has both 2.0 and 2.0.0 means two things by them.
         finals = {self._folded(name) for name in tagged if not self.is_prerelease(name)}
         alike = Counter(map(spelling_key, finals))
+        dated = (one.name for one in versions if one.released or one.shipped or one.planned)
+        self._in_own_right = {*self._listed, *self._whole, *map(self._folded, dated)}
         self._distinct = {*self._listed, *own, *(n for n in finals if alike[spelling_key(n)] > 1)}
         self.release_of = lru_cache(maxsize=None)(self._release_of)
 
@@ -149,6 +157,9 @@ class ReleaseNames:
             return None
         if name not in self._listed and name.removeprefix("v") in self._listed:
             return name[1:]
+        bare = name not in self._in_own_right and _DRESSED.fullmatch(name)
+        if bare and bare[1] != name:
+            name = self._spellings.get(spelling_key(bare[1]), name)
         return name if name in self._distinct else self._spellings.get(spelling_key(name), name)
 
     def _folded(self, version: str) -> str:

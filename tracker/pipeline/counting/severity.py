@@ -22,7 +22,13 @@ _LOWER = (
     *(f"{scale}{number}" for scale in "ps" for number in range(3, 7)),
 )
 _STOCK = (*_TOP, *_SECOND, *_LOWER)
-_SYNONYMS = {"block": "blocker", "crash": "critical", "s0": "s1", "crit": "critical"}
+_SYNONYMS = {
+    "block": "blocker",
+    "blocks": "blocker",
+    "crash": "critical",
+    "s0": "s1",
+    "crit": "critical",
+}
 _UNTRIAGED = frozenset(
     {"none", "na", "---", "--", "-", "unknown", "unspecified", "undefined", "undecided", "tbd"}
     | {"undetermined", "unassigned", "unprioritized", "nopriority", "notset", "untriaged"}
@@ -32,7 +38,9 @@ _NEGATIONS = frozenset({"no", "non", "not"})
 _SCALE = r"priority|prio|pri|severity|sev|importance|urgency"
 _SEVERITY_LABEL = re.compile(
     rf"\W*(({_SCALE})(?![a-z]).+|p[-:/ ]\D.*|.+[-_ ]({_SCALE})\W*|[ps]-?\d(\W.*)?"
-    r"|(high|medium|low)\W*|((release|ship|bug)\W+)?(blocker|showstopper|critical|urgent)(\W+bug)?\W*)",
+    r"|(high|medium|low)\W*|blocks\W+(the\W+)?release\W*"
+    r"|(?!area|comp|module|topic)(.*[:/]\W*|s-)?((release|ship|bug)\W+)?"
+    r"(blocker|blocking|showstopper|critical|urgent|highest)(\W+bug)?\W*)",
     re.IGNORECASE | re.DOTALL,
 )
 _WORDS_NAMED = 12
@@ -99,14 +107,16 @@ class Scale:
 
     def is_severe(self, bug: Traits) -> bool:
         if self._stated:
-            return not self._words.isdisjoint(grades(bug))
+            return not self._words.isdisjoint([*grades(bug), *map(rank_of, severities(bug))])
         return not self._ranks.isdisjoint(map(rank_of, severities(bug)))
 
     def unknown_word(self, bug: Traits) -> str | None:
         """A severity of this bug that may be severe for all we know."""
-        if self._stated or any(map(rank_of, severities(bug))):
+        if self._stated or self.is_severe(bug) or not (words := severities(bug)):
             return None
-        return next(iter(severities(bug)), None)
+        # The field goes first, and no label of ours vouches for it.
+        judged = words[:1] if words[0] == bug.severity else words
+        return None if any(map(rank_of, judged)) else words[0]
 
     def bears_any(self, keys: Iterable[str]) -> bool:
         return not self.in_use.isdisjoint(map(word, keys))

@@ -13,6 +13,7 @@ import numpy as np
 from tracker.config.rules import Rules
 from tracker.gate.facts import Backlog, Influx, Why
 from tracker.growth.series import Floats, Ints
+from tracker.names import ONLY_RELEASE
 from tracker.pipeline.counting.backlog import Affected, Backlogs, ByAffected, Order
 from tracker.pipeline.counting.bug_table import (
     NO_ROWS,
@@ -33,8 +34,6 @@ from tracker.pipeline.counting.uncounted import Arrivals
 from tracker.pipeline.counting.weeks import midnight, weeks_and_last_length, whole_hours
 from tracker.sources.records import Bug, Version
 from tracker.sources.table.limits import MAX_WEEKS
-
-ONLY_RELEASE = "all"
 
 
 class Before(NamedTuple):
@@ -101,9 +100,8 @@ class Tally:
     backlogs: dict[str, Backlog | None] = field(default_factory=dict)
     unclosed: Backlogs = field(init=False)
     order: Order = field(init=False)
-    # The bugs that are not open in `bugs` and yet may be, and the unknown words that closed some.
+    # The records that are no open bugs in `bugs`, and yet may be.
     unseen: dict[Why, Ints] = field(default_factory=dict)
-    unknown_states: list[str] = field(default_factory=list)
     # When each bug was last seen to be reopened, or raised to severe.
     renewed_at: Times = field(init=False)
     # By release, its bugs that came after its end, and those of one that has not started yet.
@@ -131,6 +129,15 @@ class Tally:
         """The rows that are bugs, counted or not. A severity that is not counted is still one."""
         uncounted = (rows for why, rows in self.reasons.items() if why not in NO_BUGS)
         return joined([self.counted_rows, *uncounted])
+
+    def unknown_words(self, why: Why, rows: Ints) -> list[str]:
+        """The statuses, severities or types for which these bugs are in doubt."""
+        word_of = {
+            Why.UNKNOWN_STATE: self.triage.unknown_state,
+            Why.UNKNOWN_SEVERITY: self.scale.unknown_word,
+            Why.UNKNOWN_TYPE: self.triage.unknown_type,
+        }.get(why)
+        return sorted({*filter(None, map(word_of, self.bugs.traits_of(rows)))}) if word_of else []
 
     def leave_out(self, rows: Ints, reason: Reason) -> None:
         if len(rows):
@@ -396,11 +403,11 @@ class _Count:
             return text if text and would_be_real(bug) else None
 
         vanished = bugs.mask(lambda bug: bug.deleted and bug.is_open and would_be_real(bug))
-        unclear = np.flatnonzero(bugs.mask(unknown_state))
-        self.tally.unseen = {Why.VANISHED: np.flatnonzero(vanished), Why.UNKNOWN_STATE: unclear}
-        self.tally.unknown_states = sorted(
-            {*filter(None, map(unknown_state, bugs.traits_of(unclear)))}
-        )
+        self.tally.unseen = {
+            Why.VANISHED: np.flatnonzero(vanished),
+            Why.UNKNOWN_STATE: np.flatnonzero(bugs.mask(unknown_state)),
+            Why.UNKNOWN_TYPE: np.flatnonzero(bugs.mask(triage.unknown_type)),
+        }
 
     def _renewals(self) -> Times:
         def is_pressing(bug: Traits) -> bool:

@@ -13,6 +13,7 @@ from tracker.sources.vocabulary import (
     BUG,
     ENHANCEMENT,
     is_bug_label,
+    is_other_work,
     label_value,
     says_open,
     stock_dismissal,
@@ -39,6 +40,11 @@ _OUTCOME_SCOPES = frozenset(
     | {"triage", "reviewed", "review", "workflow", "outcome", "type", "kind", "issue", "bug", "t"}
 )
 _USUAL_TYPES = frozenset({"bug", "defect"})
+_LIKE_A_BUG = re.compile(
+    r"\b(bug|defect|regression|incident|crash|security|vulnerability|fault|failure|problem"
+    r"|error|outage|hotfix|blocker)s?\b",
+    re.IGNORECASE,
+)
 NO_BUGS = (Reason.DELETED, Reason.NOT_A_BUG, Reason.DUPLICATE, Reason.INVALID)
 
 
@@ -128,6 +134,18 @@ class Triage:
             return None
         vouched = word(text) in self._stated or word(text) in self._duplicate | self._invalid
         return None if vouched or says_open(text) is not None else text
+
+    def unknown_type(self, bug: Traits) -> str | None:
+        """The type or label by which an open record sounds like a bug, though it is not counted.
+
+        Rules that name their own types have settled that.
+        """
+        if bug.deleted or not bug.is_open or self._types != _USUAL_TYPES or self.is_bug(bug):
+            return None
+        if stock_type(bug.type) or any(map(is_other_work, (bug.type, *grades(bug)))):
+            return None
+        labels = [*filter(_may_be_outcome, bug.labels)] if word(bug.type) == "issue" else []
+        return next(filter(_LIKE_A_BUG.search, [bug.type or "", *labels]), None)
 
     def is_bug(self, bug: Traits) -> bool:
         stock, labels = stock_type(bug.type), _label_words(bug.labels)

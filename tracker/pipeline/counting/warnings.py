@@ -8,12 +8,12 @@ from statistics import median
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.gate.facts import Bugs, Unseen, Why
-from tracker.names import ANY
+from tracker.gate.facts import Bugs, Unseen
+from tracker.names import ANY, ONLY_RELEASE
 from tracker.pipeline.counting.bug_table import BugTable, as_datetime
 from tracker.pipeline.counting.names import version_order, word
 from tracker.pipeline.counting.starts import FIRST_BUGS, FIRST_BUGS_SPAN
-from tracker.pipeline.counting.tally import ONLY_RELEASE, KnownBugs, Tally
+from tracker.pipeline.counting.tally import KnownBugs, Tally
 from tracker.pipeline.counting.triage import Reason
 from tracker.store.notices import Notice, Topic
 
@@ -160,6 +160,6 @@ def _unseen(tally: Tally) -> Iterator[str]:
     """Where one of these could change a verdict, the verdict names it."""
     for why, rows in tally.unseen.items():
         if len(rows):
-            words = tally.unknown_states if why is Why.UNKNOWN_STATE else ()
+            words = tally.unknown_words(why, rows)
             bugs = Bugs(len(rows), sorted(tally.bugs.key[rows]))
             yield Notice(Unseen(why, {}, words).told(bugs), Topic.HOUSEKEEPING)

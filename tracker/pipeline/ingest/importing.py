@@ -13,14 +13,17 @@ from tracker.errors import InputError
 from tracker.names import check_name
 from tracker.pipeline.configuration import checked_rules
 from tracker.pipeline.counting.bug_list import BugList
+from tracker.pipeline.counting.bug_table import as_time
 from tracker.pipeline.in_force import RulesError, record_refusal, rule_in_force, zone_in_force
 from tracker.pipeline.ingest.merging import CountsMerge
 from tracker.pipeline.project import FILE_SOURCE, fields_read, reading
 from tracker.pipeline.update import Outcome, Update, updating
+from tracker.sources.exports.review import ZONE_SLACK
 from tracker.sources.records import MADE_UP_ID, BugExport, CountsFile, ReleaseCounts, VersionList
 from tracker.sources.table.options import ReadOptions
 from tracker.store.database import Database
 from tracker.store.queries.rules import stored_rules
+from tracker.store.queries.runs import failing_projects
 
 _LONG_GAP = timedelta(weeks=2)
 
@@ -133,6 +136,10 @@ def import_export(
     name = destination.project_name
     with _importing(database, stated, [name]) as update:
         take_export(update, export, destination, overwrite=overwrite)
+        row, bugs = update.projects[name].row, update.bugs(name).stored
+        is_old = (bugs.created_at > as_time(export.known_until + ZONE_SLACK)).any()
+        if is_old and failing_projects(update.connection, [row.id]):
+            update.kind = "edit"  # It cannot have what the failed sync has missed.
     return update.outcomes[name]
 
 

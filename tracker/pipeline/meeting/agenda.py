@@ -145,7 +145,7 @@ class _Preparation:
         lineup, agenda = self.lineup, self.agenda
         shipped = {name: day for name, day in lineup.shipped.items() if day}
         for name in sorted(shipped, key=lambda name: (shipped[name], version_order(name))):
-            self._ship_day(name, shipped[name])
+            (self._today if shipped[name] == self.day else self._ship_day)(name)
         current = {*lineup.unshipped, *filter(None, [lineup.default, lineup.coming or NEXT])}
         current |= {one.release for one in self.inputs.records} & {NEXT, *lineup.known}
         for name in sorted(current - shipped.keys(), key=self._turn):
@@ -199,6 +199,7 @@ class _Preparation:
         return facts
 
     def _today(self, name: str) -> None:
+        """For a release that is still to ship, or that ships on the day on which the data ends."""
         lineup, stream, bugs, agenda = self.lineup, self.stream, self.bugs, self.agenda
         after = self._after(name)
         agenda.facts[name] = self._facts(name, after)
@@ -206,9 +207,13 @@ class _Preparation:
             why_no_must_fix=_NO_BUGS.why,
             why_no_risk=after.p_worse.why if isinstance(after.p_worse, Unknown) else None,
         )
-        columns: Columns = {"as_of": self.day, "lapses_at": agenda.lapses_at.get(name)}
-        if self.until:
+        columns: Columns = {"as_of": self.day}
+        if shipped := lineup.shipped.get(name):
+            columns["shipped_on"] = shipped
+            agenda.ship_days[name] = replace(agenda.facts[name], has_shipped=False)
+        elif self.until:
             columns |= {
+                "lapses_at": agenda.lapses_at.get(name),
                 "known_until": self.until,
                 "fresh_until": self.until + self.project.shelf_life,
             }
@@ -223,12 +228,13 @@ class _Preparation:
             is_default = name == lineup.default
             figures, details = bugs.of_today(name, details, plans_unread=self.inputs.plans_unread)
             columns |= figures
-            if is_default or lineup.plan(name) or name in lineup.counted:
+            if not shipped and (is_default or lineup.plan(name) or name in lineup.counted):
                 agenda.listed += bugs.listed(name, everything=is_default)
         self._add(name, after, columns, details)
 
-    def _ship_day(self, name: str, day: date) -> None:
+    def _ship_day(self, name: str) -> None:
         stream, bugs, after = self.stream, self.bugs, self._after(name)
+        day = self.lineup.shipped[name] or date.min
         is_covered = (
             stream is not None and stream.first < day <= stream.end + self.project.shelf_life
         )
@@ -247,6 +253,7 @@ class _Preparation:
             self.rules,
             has_shipped=False,
             backlog=backlog,
+            unseen=bugs.unseen_on(name, day) if bugs and is_covered else (),
             product=stream.product(min(day, stream.end))
             if stream and self.rules.judges_product
             else None,

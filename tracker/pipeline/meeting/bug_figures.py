@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tracker.config.rules import Rules
-from tracker.gate.facts import Backlog, Bugs, Influx, MustFix, Unknown, Unseen, Why
+from tracker.gate.facts import Backlog, Bugs, Influx, MustFix, Unknown, Unseen
 from tracker.growth.clearing import Clearing
 from tracker.growth.series import Ints
 from tracker.names import MUST_FIX, quoted
@@ -77,7 +77,8 @@ class BugFigures:
             return None
         lists = self._sorted(name)
         ends = sorted(one.until for one in self._waived(name, lists, self._today) if one.until)
-        room = self._rules.max_must_fix - len(lists.must_fix)
+        unseen = sum(one.under[MUST_FIX].total for one in self._lists.unseen(name, self._today))
+        room = self._rules.max_must_fix - len(lists.must_fix) - unseen
         return (
             midnight(ends[room] + timedelta(1), self._rules.zone) if 0 <= room < len(ends) else None
         )
@@ -85,7 +86,7 @@ class BugFigures:
     def unseen(self, name: str, *, for_must_fix: bool = False) -> list[Unseen]:
         """The bugs that may be open: in the release's backlog and, where that counts, must-fix."""
         under = {one.why: dict(one.under) for one in self._tally.unclosed.unseen(name)}
-        words = {Why.UNKNOWN_STATE: self._tally.unknown_states}
+        words = {why: self._tally.unknown_words(why, self._tally.unseen[why]) for why in under}
         if (for_must_fix or self._rules.judges_product) and not self._lists.unknown:
             for one in self._lists.unseen(name, self._today):
                 if one.under[MUST_FIX].total:
@@ -147,6 +148,11 @@ class BugFigures:
             return found, {}, backlog
         waived = [(one.key, one.by) for one in self._waived(name, found, day)]
         return MustFix(self._lists.named(found.must_fix), waived), _counts(found), backlog
+
+    def unseen_on(self, name: str, day: date) -> list[Unseen]:
+        """Those that may have been must-fix on its ship day."""
+        is_asked = self._rules.max_must_fix is not None and not self._lists.unknown
+        return self._lists.unseen(name, day, is_past=True) if is_asked else []
 
     def listed(self, name: str, *, everything: bool) -> list[tuple[str, str, str]]:
         if self._lists.unknown:

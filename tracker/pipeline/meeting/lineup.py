@@ -1,7 +1,8 @@
 """A project's releases, with counts or without, and the one that is judged where none is named."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from tracker.gate.judging import has_criteria
-from tracker.names import NEXT
+from tracker.names import NEXT, ONLY_RELEASE
 from tracker.pipeline.counting.dates import NO_DATES, ReleaseDates
 from tracker.pipeline.counting.names import (
     is_far_ahead,
@@ -21,7 +22,7 @@ from tracker.pipeline.counting.names import (
 )
 from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.lookup import place_of
-from tracker.pipeline.meeting.numbering import Numbering
+from tracker.pipeline.meeting.numbering import Digits, Numbering, may_mean, number_of
 from tracker.pipeline.releases import ProjectHistory, ReleaseHistory
 
 # Milestones and versions that park bugs, and are no release.
@@ -39,7 +40,7 @@ class Lineup:
     """
 
     def __init__(
-        self, project: ProjectHistory, wanted: Iterable[str] = (), hidden: Collection[str] = ()
+        self, project: ProjectHistory, wanted: Collection[str] = (), hidden: Collection[str] = ()
     ) -> None:
         self._project, self._hidden = project, hidden
         self.counted = {release.name: release for release in project.releases}
@@ -48,13 +49,17 @@ class Lineup:
         self.shipped = {name: one.shipped for name, one in self._dates.items() if one.released}
         started = (one.name for one in project.rules.releases if one.start and not one.ignore)
         listed = sorted({*self._dates, *started, *hidden} - {*self.counted}, key=version_order)
-        self.numbering = numbering = Numbering(self.shipped, [*listed, *self.counted])
-        # A fix version alone makes a release only where its number shows that it is still to come.
+        # A fix version alone makes a release where its number shows that it is still to come, or
+        # where the project has no other names.
+        is_bare = not listed and self.counted.keys() <= {ONLY_RELEASE}
+        sample = sorted(wanted, key=version_order) if is_bare else [*listed, *self.counted]
+        self.numbering = numbering = Numbering(self.shipped, sample)
         coming = {
             name
             for name in wanted
-            if numbering.highest and numbering.is_of_family(name) and name not in ignored
-            if not numbering.is_below_shipped(name)
+            if (numbering.highest or is_bare) and numbering.is_of_family(name)
+            if name not in ignored
+            if not numbering.is_below_shipped(name) and not self._is_variant(name, listed)
         }
         # A milestone that was closed over open bugs, and has not shipped, is still to come.
         self._dates |= {name: replace(self.dates(name), closed=False) for name in coming}
@@ -62,6 +67,29 @@ class Lineup:
         countless = (name for name in (*listed, *unlisted) if not _PARKING.fullmatch(word(name)))
         self.names = [*self.counted, *countless]
         self.known = frozenset(self.names)
+
+    def _is_variant(self, name: str, listed: Sequence[str]) -> bool:
+        """Whether a name that only bugs use may be another release's, misspelt or as a build."""
+        others = [*listed, *self.counted]
+        if name in others:
+            return False
+        return is_far_ahead(name, others) or any(may_mean(name, one) for one in others)
+
+    def meant_by(self, fix_version: str) -> set[str]:
+        """That name, and the releases for which it may stand, as "2.0 GA" does for 2.0."""
+        number = number_of(fix_version)
+        if not number or fix_version in self.shipped or self.plan(fix_version):
+            return {fix_version}
+        alike = self._by_line.get(number.digits[:2], ())
+        return {fix_version, *(one for one in alike if may_mean(fix_version, one))}
+
+    @cached_property
+    def _by_line(self) -> dict[Digits, list[str]]:
+        lines = defaultdict(list)
+        for name in self.names:
+            if number := number_of(name):
+                lines[number.digits[:2]].append(name)
+        return lines
 
     def dates(self, name: str) -> ReleaseDates:
         return self._dates.get(name, NO_DATES)
@@ -108,7 +136,8 @@ class Lineup:
     @cached_property
     def coming(self) -> str | None:
         """The release that is about to ship, if it has a name yet."""
-        return self._chosen(self.names)
+        named = [name for name in self.names if name != ONLY_RELEASE]
+        return self._chosen(named) or self._chosen(self.names)
 
     @property
     def latest_counted(self) -> str | None:
@@ -120,6 +149,12 @@ class Lineup:
 
     def _chosen(self, names: Sequence[str]) -> str | None:
         candidates = [name for name in names if self._may_be_next(name)]
+        under_way = (name for name in candidates if self.plan(name) or name in self.counted)
+        if self.numbering.highest and any(map(self.numbering.is_of_family, under_way)):
+            # Beside a numbered release, a milestone such as "Sprint 42" is none.
+            candidates = [
+                one for one in candidates if one in self.counted or self.numbering.rank(one)
+            ]
         planned = [name for name in candidates if self.plan(name)]
         in_test = [name for name in candidates if name in self.counted or name in self._hidden]
         minors = [name for name in (*planned, *in_test) if not self.numbering.is_patch(name)]
@@ -131,7 +166,10 @@ class Lineup:
 
         if planned := [*filter(has_its_turn, planned)]:
             return min(planned, key=lambda name: (self.plan(name), version_order(name)))
-        if in_test := [*filter(has_its_turn, in_test)]:
+        waiting = [one for one in candidates if self.has_shipped(one) is False]
+        if in_test := [
+            one for one in in_test if has_its_turn(one) and not self._is_early(one, waiting)
+        ]:
             newest = [name for name in in_test if name not in self._hidden]
             is_known = newest and self.has_shipped(newest[-1]) is False
             return newest[-1] if is_known else in_test[-1]
@@ -141,6 +179,12 @@ class Lineup:
             if self.numbering.is_minor(one) or self.numbering.is_patch(one)
         )
         return min(named, key=version_order, default=None)
+
+    def _is_early(self, name: str, unshipped: Sequence[str]) -> bool:
+        """Whether it has only a few bugs, while a lower major or minor release is still to ship."""
+        if name not in self.counted or self.counted[name].calendar.found >= _FEW:
+            return False
+        return any(self.numbering.is_minor(one) and is_lower(one, name) for one in unshipped)
 
     def _may_be_next(self, name: str) -> bool:
         release, plan = self.counted.get(name), self.plan(name)
@@ -169,15 +213,18 @@ class Lineup:
         rivals = (one for one in self.counted.values() if one.phase is Phase.TESTING)
         return release.tentative or any(_last_bug(one) > _last_bug(release) for one in rivals)
 
-    def comes_later(self, other: str, name: str) -> bool:
+    def comes_later(self, other: str, name: str, today: date) -> bool:
         """Whether `other` is known to ship after `name`: by their plans, or else numbers."""
         if other == name or _PARKING.fullmatch(word(other)) or self.dates(other).closed:
             return False
         ours, theirs = self.plan(name), self.plan(other)
-        if ours and theirs and ours != theirs:
+        numbering, rank = self.numbering, self.numbering.rank(name)
+        # Of an overdue release, only the number still tells what comes after it.
+        if ours and theirs and ours != theirs and not (rank and ours < today):
             return theirs > ours
-        numbering = self.numbering
-        if (rank := numbering.rank(name)) and numbering.is_of_family(other):
+        if other not in self.known and is_far_ahead(other, [name]):
+            return False
+        if rank and numbering.is_of_family(other):
             return (numbering.rank(other) or ()) > rank
         return _without_digits(other) == _without_digits(name) and is_lower(name, other)
 

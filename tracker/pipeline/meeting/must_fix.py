@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -64,7 +64,8 @@ class MustFixLists:
         self._lineup, self._waivers, self._rules = lineup, waivers, rules
         self._plans_unread, self.shipped = plans_unread, lineup.shipped
         bugs = tally.bugs
-        plans = [planned_releases(tally, bug) for bug in bugs.traits]
+        meant = cache(lambda names: frozenset().union(*map(lineup.meant_by, names)))
+        plans = [meant(planned_releases(tally, bug)) for bug in bugs.traits]
         self._plans = list(dict.fromkeys(plans))
         places = {plan: place for place, plan in enumerate(self._plans)}
         self._plan = np.array([places[plan] for plan in plans], np.int64)[bugs.sort]
@@ -114,7 +115,9 @@ class MustFixLists:
 
     def today(self, name: str, today: date) -> Sorted:
         rows = self._candidates(name)
-        return self._sorted(name, rows[self._closed[rows] == NEVER], today, is_past=False)
+        found = self._sorted(name, rows[self._closed[rows] == NEVER], today, is_past=False)
+        doubted = (one.waived for one in self._doubted(name, today, is_past=False).values())
+        return found._replace(waived=joined([found.waived, *doubted]))
 
     def on_ship_day(self, name: str, day: date) -> Sorted | Unknown:
         """By today's severities and plans, since earlier ones are not known."""
@@ -155,8 +158,8 @@ class MustFixLists:
 
         def is_deferred(plan: frozenset[str]) -> bool:
             ahead = [one for one in plan if (lineup.shipped.get(one, date.max) or date.min) > day]
-            known = [one for one in ahead if lineup.comes_later(one, name) or one in lineup.known]
-            return bool(known) and all(lineup.comes_later(one, name) for one in known)
+            later = {one for one in ahead if lineup.comes_later(one, name, day)}
+            return bool(later) and lineup.known.intersection(ahead) <= later
 
         used, which = np.unique(self._plan[rows], return_inverse=True)
         plans = [self._plans[place] for place in used.tolist()]
@@ -201,22 +204,31 @@ class MustFixLists:
             return None
         return self._newest_first(self._open[self._is_new(name, self._open, today)])
 
-    def unseen(self, name: str, today: date) -> list[Unseen]:
-        """The bugs that would be must-fix if they were open, or if their severity were severe."""
-        tally, bugs = self._tally, self._bugs
+    def unseen(self, name: str, day: date, *, is_past: bool = False) -> list[Unseen]:
+        """The bugs that would be must-fix if they were what they may be: open, severe, or bugs."""
         found = []
-        for why, rows in tally.unseen.items():
-            rows = rows[self._is_severe[rows] | self._by_plan(name, rows, today)[0]]
-            rows = self._sorted(name, rows, today, is_past=False).must_fix
-            found.append(Unseen(why, {MUST_FIX: self.named(rows)}))
-        rows = self._unranked[~self._by_plan(name, self._unranked, today)[0]]
-        rows = self._sorted(name, rows, today, is_past=False).must_fix
-        words = sorted({*filter(None, map(tally.scale.unknown_word, bugs.traits_of(rows)))})
-        return [*found, Unseen(Why.UNKNOWN_SEVERITY, {MUST_FIX: self.named(rows)}, words)]
+        for why, lists in self._doubted(name, day, is_past=is_past).items():
+            words = self._tally.unknown_words(why, lists.must_fix)
+            found.append(Unseen(why, {MUST_FIX: self.named(lists.must_fix)}, words))
+        return found
+
+    def _doubted(self, name: str, day: date, *, is_past: bool) -> dict[Why, Sorted]:
+        doubts = {}
+        for why, rows in self._tally.unseen.items():
+            is_planned = self._by_plan(name, rows, day)[0]
+            doubts[why] = rows[self._is_severe[rows] | self._is_unranked[rows] | is_planned]
+        unranked = self._open[self._is_unranked[self._open]]
+        doubts[Why.UNKNOWN_SEVERITY] = unranked[~self._by_plan(name, unranked, day)[0]]
+        end = day.toordinal() if is_past else NEVER
+        return {
+            why: self._sorted(name, rows[self._opened[rows] < end], day, is_past=is_past)
+            for why, rows in doubts.items()
+            if len(rows)
+        }
 
     @cached_property
-    def _unranked(self) -> Ints:
-        return self._bugs.where(self._open, self._tally.scale.unknown_word)
+    def _is_unranked(self) -> Mask:
+        return self._bugs.mask(self._tally.scale.unknown_word)
 
     def shipped_without(self, name: str, today: date) -> Ints:
         """The open bugs that were planned for the release before, and are now on no list."""

@@ -42,6 +42,17 @@ def number_of(name: str) -> Number | None:
     return Number(_FILLERS.sub("", family), tuple(digits))
 
 
+def may_mean(text: str, name: str) -> bool:
+    """Whether it may be that release, as "Release 2.0", `2.0.0.Final` and `2.0.0.47` may be 2.0."""
+    ours, theirs = number_of(text), number_of(name)
+    if not (ours and theirs) or text.casefold().endswith(".x"):
+        return False
+    if ours.family != theirs.family and ours.family and theirs.family:
+        return False
+    without_build = number_of(".".join(map(str, ours.digits[:3])))
+    return theirs.digits in (ours.digits, without_build and without_build.digits)
+
+
 class Shipment(NamedTuple):
     name: str
     day: date

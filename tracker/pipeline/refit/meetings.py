@@ -87,6 +87,8 @@ def with_record(
 def _was_on_ship_day(said: Meeting, row: Meeting) -> bool:
     if not (row.shipped_on and said.as_of) or said.replayed:
         return False
+    if not (row.replayed or said.shipped_on):
+        return False  # This run is on the ship day, and knows more than the last one did.
     return timedelta(0) <= row.shipped_on - said.as_of <= timedelta(days=1)
 
 

@@ -121,6 +121,8 @@ def checked(
     notes = [*_dates(project, judged, told), *notes]
     if told:
         notes += [*briefing.must_fix_lines(told), *briefing.waiver_lines(told)]
+    if told and project.rules.get("max_risk"):
+        notes += briefing.bulk_lines(told)
     notes += [*briefing.decision_lines(project, decisions), *_figures(judged)]
     if code is Code.NO_TARGET:
         notes.append(

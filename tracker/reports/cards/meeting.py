@@ -62,7 +62,9 @@ def headline(project: ReportedProject, meeting: ReportedMeeting) -> str:
     answer = "NO TARGET SET" if code is Code.NO_TARGET else code.answer.upper()
     bugs = _must_fix(row)
     # The must-fix bugs must not read as the reason where something else is.
-    if code in (Code.NO_TARGET, Code.TARGETS_MET) or (
+    if code is Code.TARGETS_MET and row.must_fix != 0 and project.rules.get("max_must_fix") is None:
+        answer = f"{answer}, with no limit on must-fix bugs. It has {bugs}"
+    elif code in (Code.NO_TARGET, Code.TARGETS_MET) or (
         code is Code.OPEN_BUGS and _blocks(project, row)
     ):
         answer = f"{answer}: {bugs}"
@@ -206,7 +208,11 @@ def _findings(meeting: ReportedMeeting) -> Iterator[str]:
             f"Counted above, but for no release: {uncounted:,} of the last {weeks}' {every:,} bugs"
             f"{f', {why} no version' if unnamed else ''}."
         )
-    for bulk in sorted(details.bulk_days)[-_BULK_DAYS_NAMED:]:
+    yield from bulk_lines(meeting)
+
+
+def bulk_lines(meeting: ReportedMeeting) -> Iterator[str]:
+    for bulk in sorted(meeting.details.bulk_days)[-_BULK_DAYS_NAMED:]:
         what = "were closed" if bulk.closed else "were created"
         yield (
             f"{bulk.bugs:,} bugs {what} on {day(bulk.day)}. That is taken as bulk "

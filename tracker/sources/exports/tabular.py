@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from functools import partial
 from itertools import chain
@@ -59,7 +59,8 @@ def read_export(table: Table, form: ExportFormat, options: ReadOptions, size: in
     warn_of_unread(table, options.columns, of_bugs=True)
     export = review_export(table.name, form.name, bugs, places, options, generated_at)
     export.warnings[:0] = table.warnings
-    return export
+    marks = {"severity": "severity", "labels": "labels", "fix_version": "fix_versions"}
+    return replace(export, lacks=tuple(marks[ours] for ours in marks if ours not in columns))
 
 
 @dataclass(frozen=True, slots=True)
