@@ -50,7 +50,7 @@ _CURES = {
         "Bring them back or, if they are rightly gone, run `tracker ingest --accept-loss`."
     ),
     Why.UNKNOWN_STATE: "Add each such word to closed_states or to open_states.",
-    Why.UNKNOWN_SEVERITY: "Set severe to the severities that are.",
+    Why.UNKNOWN_SEVERITY: "List your severe ones in severe.",
     Why.UNKNOWN_TYPE: (
         "Add each such word to bug_types or bug_labels. If none marks a bug, set "
         'bug_types = ["bug"].'

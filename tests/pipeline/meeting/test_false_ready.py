@@ -182,3 +182,39 @@ def test_check_names_a_bulk_day_that_the_risk_leaves_out(cli):
     shop = shipping(cli, [found(f"X-{n}", 3) for n in range(60)], 'max_risk = "raised"')
     shop.is_ready("bugs were created on", "It has 60 must-fix bugs")
     assert "READY, with no limit on must-fix bugs. It has 60" in shop.run("report").out
+
+
+@pytest.mark.parametrize(
+    "others", [{f"Sprint {n}": 2 + 14 * n for n in range(12)}, {"v1.5.0-staging": 2}], ids=len
+)
+def test_a_sprint_or_a_trial_tag_makes_no_blocker_old(cli, others):
+    shop = shipping(cli, [found("X-1", 20)])
+    shop.versions(SHIPPED | others, {"2.0": 21})
+    shop.is_held("open bugs", "X-1", "new since 1.4")
+
+
+def test_an_older_line_that_ships_inherits_none_of_the_releases_own_bugs(cli):
+    shop = shipping(cli, [found("X-1", 20, version="2.0"), found("X-2", 20, version="1.4;2.0")])
+    shop.versions(SHIPPED | {"1.5": 2}, {"2.0": 21})
+    shop.is_held("open bugs", "namely X-1.", "1 inherited")
+
+
+@pytest.mark.parametrize("word", ["Hold", "Failed QA"])
+def test_a_closed_status_does_not_vouch_for_a_resolution_that_we_doubt(cli, word):
+    fields = {"severity": "Blocker", "version": "", "status": "Resolved"}
+    bugs = [
+        bug("X-1", 3, **fields, resolution=word),
+        bug("X-2", 3, **fields, resolution="Unresolved"),
+    ]
+    shop = shipping(cli, bugs)
+    assert "X-2" not in shop.is_held("open bugs", "X-1", word, "closed_states")["said"]
+    shop.refit(f'{MUST_FIX}closed_states = ["{word}"]')
+    shop.is_ready()
+
+
+def test_a_fix_version_alone_takes_no_waiver_from_next(cli):
+    shop = shipping(cli, [found("X-1", 3)], planned={})
+    shop.run("waive", "shop", "X-1", "--release", "next", *SIGNED)
+    shop.load([found("X-2", 1, "Minor", fix_version="3.0")])
+    shop.versions(SHIPPED, {"1.5": 7})
+    assert shop.is_ready("X-1 by Ada")["release"] == "1.5"

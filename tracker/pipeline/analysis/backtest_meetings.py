@@ -59,9 +59,9 @@ def backtest_meetings(projects: Iterable[OpenProject], lead_weeks: int) -> list[
     rows = [row for project in projects for row in _replayed(project, timedelta(weeks=lead_weeks))]
     if not rows:
         raise InputError(
-            f"there is no meeting to replay. That needs {MIN_WEEKS} weeks of dated "
-            "bugs, and the ship "
-            "days of at least three major or minor releases. Import those with `tracker import`."
+            f"there is no meeting to replay. One needs {MIN_WEEKS} weeks of dated bugs and two "
+            "major or minor ship days before it, and its weeks after shipping must be over. If "
+            "there are more ship days, import them with `tracker import`."
         )
     return rows
 

@@ -40,6 +40,8 @@ _OUTCOME_SCOPES = frozenset(
     | {"triage", "reviewed", "review", "workflow", "outcome", "type", "kind", "issue", "bug", "t"}
 )
 _USUAL_TYPES = frozenset({"bug", "defect"})
+# Resolutions that leave a closed status to speak for itself.
+_HARMLESS = frozenset({"unresolved", "none", "na", "-", "---", "later", "remind"})
 _LIKE_A_BUG = re.compile(
     r"\b(bug|defect|regression|incident|crash|security|vulnerability|fault|failure|problem"
     r"|error|outage|hotfix|blocker)s?\b",
@@ -80,10 +82,6 @@ def grades(bug: Traits) -> frozenset[str]:
     """The words by which a rule can name a bug's severity: that field's, and its labels'."""
     labels = _label_words(bug.labels)
     return labels | _words((bug.severity, stock_severity(bug.severity))) if bug.severity else labels
-
-
-def _deciding_word(bug: Traits) -> str | None:
-    return bug.status or bug.resolution
 
 
 class Triage:
@@ -130,10 +128,15 @@ class Triage:
 
     def unknown_state(self, bug: Traits) -> str | None:
         """The word by which an exported bug was taken to be closed, if nobody vouches for it."""
-        if bug.is_open is not False or bug.categorised or not (text := _deciding_word(bug)):
+        if bug.is_open is not False or bug.categorised:
             return None
-        vouched = word(text) in self._stated or word(text) in self._duplicate | self._invalid
-        return None if vouched or says_open(text) is not None else text
+        return next(filter(self._is_doubtful, (bug.status, bug.resolution)), None)
+
+    def _is_doubtful(self, text: str | None) -> bool:
+        vouched = (self._stated, self._duplicate, self._invalid, _HARMLESS)
+        if not text or any(word(text) in words for words in vouched):
+            return False
+        return says_open(text) is not False
 
     def unknown_type(self, bug: Traits) -> str | None:
         """The type or label by which an open record sounds like a bug, though it is not counted.

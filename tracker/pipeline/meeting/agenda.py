@@ -26,7 +26,9 @@ from tracker.pipeline.releases import ProjectHistory
 from tracker.store.meetings import Details, Meeting, ProductWeek, Waiver
 from tracker.store.tables.decisions import OnRelease, StoredWaiver
 
-_NO_BUGS = Unknown("weekly counts name no bugs. Import a list of bugs, or connect the tracker")
+_NO_BUGS = Unknown(
+    "the project has no single bugs on record. Import a list of bugs, or connect the tracker"
+)
 _BULK_DAYS_NAMED = timedelta(weeks=52)
 
 Columns = dict[str, Any]

@@ -36,7 +36,8 @@ def heir_of_next(lineup: Lineup, after: date | None) -> str | None:
     if shipped := [one.name for one in since]:
         return shipped[-1]
     coming = lineup.coming
-    return coming if coming and not lineup.numbering.is_patch(coming) else None
+    is_named = coming and coming not in lineup.unlisted and not lineup.numbering.is_patch(coming)
+    return coming if is_named else None
 
 
 def _new_name(old: str, lineup: Lineup, before: Mapping[str, date | None]) -> str | None:

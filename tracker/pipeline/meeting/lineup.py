@@ -64,6 +64,8 @@ class Lineup:
         # A milestone that was closed over open bugs, and has not shipped, is still to come.
         self._dates |= {name: replace(self.dates(name), closed=False) for name in coming}
         unlisted = sorted(coming - {*listed, *self.counted}, key=version_order)
+        # Only bugs speak of these.
+        self.unlisted = frozenset(unlisted)
         countless = (name for name in (*listed, *unlisted) if not _PARKING.fullmatch(word(name)))
         self.names = [*self.counted, *countless]
         self.known = frozenset(self.names)

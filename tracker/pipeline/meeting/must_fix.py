@@ -16,6 +16,7 @@ from tracker.growth.series import Ints
 from tracker.names import MUST_FIX
 from tracker.pipeline.counting.backlog import NAMED
 from tracker.pipeline.counting.bug_table import NO_ROWS, Mask, Traits, joined, local_days
+from tracker.pipeline.counting.names import extends, is_lower
 from tracker.pipeline.counting.severity import severities
 from tracker.pipeline.counting.tally import Tally
 from tracker.pipeline.meeting.lineup import Lineup
@@ -32,6 +33,12 @@ _HOW_TO_MARK = (
 def planned_releases(tally: Tally, bug: Traits) -> frozenset[str]:
     """The releases in which the team means to fix a bug."""
     return frozenset(filter(None, map(tally.names.release_of, bug.fix_versions)))
+
+
+def _indexed(sets: Sequence[frozenset[str]], sort: Ints) -> tuple[list[frozenset[str]], Ints]:
+    """The distinct ones of the traits' sets, and for each bug the place of its own among them."""
+    places = {one: place for place, one in enumerate(dict.fromkeys(sets))}
+    return [*places], np.array([places[one] for one in sets], np.int64)[sort]
 
 
 class Sorted(NamedTuple):
@@ -66,9 +73,8 @@ class MustFixLists:
         bugs = tally.bugs
         meant = cache(lambda names: frozenset().union(*map(lineup.meant_by, names)))
         plans = [meant(planned_releases(tally, bug)) for bug in bugs.traits]
-        self._plans = list(dict.fromkeys(plans))
-        places = {plan: place for place, plan in enumerate(self._plans)}
-        self._plan = np.array([places[plan] for plan in plans], np.int64)[bugs.sort]
+        self._plans, self._plan = _indexed(plans, bugs.sort)
+        self._named, self._affected = _indexed([*map(tally.releases_named, bugs.traits)], bugs.sort)
         self._is_severe = bugs.mask(tally.scale.is_severe)
         self._opened = ordinals(tally.days)
         self._closed = np.full(len(bugs), NEVER)
@@ -183,7 +189,18 @@ class MustFixLists:
             for one in self._waivers
             if one.release != name and last.day <= (shipped.get(one.release) or date.min) <= day
         ]
-        return (renewed >= last.day.toordinal()) | self._among(rows, carried_over)
+        is_new: Mask = (renewed >= last.day.toordinal()) | self._among(rows, carried_over)
+        return is_new | self._came_after(last.name, name, rows)
+
+    def _came_after(self, last: str, name: str, rows: Ints) -> Mask:
+        """For each row, whether it affects this release, and names none as low as the last."""
+
+        def is_its_own(named: frozenset[str]) -> bool:
+            above = all(is_lower(last, one) and not extends(one, last) for one in named)
+            return above and name in named
+
+        used, which = np.unique(self._affected[rows], return_inverse=True)
+        return np.array([is_its_own(self._named[one]) for one in used.tolist()], bool)[which]
 
     def _among(self, rows: Ints, ids: Sequence[str]) -> Mask:
         if not (wanted := set(ids)):

@@ -11,6 +11,11 @@ from typing import NamedTuple
 from tracker.pipeline.counting.names import version_order, word
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9}(?:\.\d{1,9})+)(?!\d)|(v?)(\d{1,9})(?:\.x)?$", re.IGNORECASE)
+# What is marked as released, and never reached users. It counts only where there is nothing else.
+_NO_SHIPMENT = re.compile(
+    r"\b(sprint|iteration)(?![a-z])|\d[-._ ](staging|stage|test|qa|uat|internal)(?![a-z])",
+    re.IGNORECASE,
+)
 _FILLERS = re.compile("(release|version|rel|ver|v|r)$")
 # The family of a project's names is that of most of its last few releases.
 _LATELY = 10
@@ -65,6 +70,8 @@ class Numbering:
     """
 
     def __init__(self, shipped: Mapping[str, date | None], names: Sequence[str]) -> None:
+        if real := {name: day for name, day in shipped.items() if not _NO_SHIPMENT.search(name)}:
+            shipped = real
         dated = (Shipment(name, day) for name, day in shipped.items() if day)
         self._by_day = sorted(dated, key=lambda one: (one.day, version_order(one.name)))
         sample = [number_of(name) for name in [one.name for one in self._by_day] or names]

@@ -69,7 +69,8 @@ def headline(project: ReportedProject, meeting: ReportedMeeting) -> str:
     ):
         answer = f"{answer}: {bugs}"
     else:
-        answer = f"{answer} ({code}). {bugs[0].upper()}{bugs[1:]}"
+        why = f"other {code}" if code is Code.OPEN_BUGS else code
+        answer = f"{answer} ({why}). {bugs[0].upper()}{bugs[1:]}"
     then = "On that day, " if row.shipped_on else ""
     return f"{when(project, row)} {then}{answer}. RISK: {row.risk or 'unknown'}."
 
