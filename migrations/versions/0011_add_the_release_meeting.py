@@ -237,7 +237,7 @@ def upgrade() -> None:
         FROM projects p JOIN releases r ON r.project_id = p.id JOIN release_states s ON s.release_id = r.id AND s.replaced_in IS NULL
         WHERE p.awaited IS NOT NULL
         UNION ALL
-        SELECT p.name, r.name, 'age', 'Age of the data, in days', round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6), round(julianday(s.fresh_until) - julianday(s.known_until), 6), NOT s.fresh_until < strftime('%Y-%m-%d %H:%M:%f', 'now'), 1004
+        SELECT p.name, r.name, 'age', 'Age of the data, in days', CASE WHEN abs(round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6) - round(julianday(s.fresh_until) - julianday(s.known_until), 6)) > 1 THEN CAST(round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6) AS INTEGER) ELSE round(10 * round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6)) / 10 END, round(julianday(s.fresh_until) - julianday(s.known_until), 6), NOT s.fresh_until < strftime('%Y-%m-%d %H:%M:%f', 'now'), 1004
         FROM projects p JOIN releases r ON r.project_id = p.id JOIN release_states s ON s.release_id = r.id AND s.replaced_in IS NULL
         WHERE s.fresh_until IS NOT NULL
         UNION ALL
@@ -272,7 +272,7 @@ def upgrade() -> None:
         FROM projects p JOIN meetings s ON s.project_id = p.id AND s.replaced_in IS NULL AND NOT s.has_counts
         WHERE p.awaited IS NOT NULL AND s.shipped_on IS NULL
         UNION ALL
-        SELECT p.name, s."release", 'age', 'Age of the data, in days', round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6), round(julianday(s.fresh_until) - julianday(s.known_until), 6), NOT s.fresh_until < strftime('%Y-%m-%d %H:%M:%f', 'now'), 1004
+        SELECT p.name, s."release", 'age', 'Age of the data, in days', CASE WHEN abs(round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6) - round(julianday(s.fresh_until) - julianday(s.known_until), 6)) > 1 THEN CAST(round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6) AS INTEGER) ELSE round(10 * round(julianday(strftime('%Y-%m-%d %H:%M:%f', 'now')) - julianday(s.known_until), 6)) / 10 END, round(julianday(s.fresh_until) - julianday(s.known_until), 6), NOT s.fresh_until < strftime('%Y-%m-%d %H:%M:%f', 'now'), 1004
         FROM projects p JOIN meetings s ON s.project_id = p.id AND s.replaced_in IS NULL AND NOT s.has_counts
         WHERE s.fresh_until IS NOT NULL
         UNION ALL
@@ -506,7 +506,7 @@ def upgrade() -> None:
         FROM projects p JOIN releases r ON r.project_id = p.id JOIN release_states s ON s.release_id = r.id AND s.replaced_in IS NULL
         WHERE p.awaited IS NOT NULL
         UNION ALL
-        SELECT p.name, r.name, 'age', 'Age of the data, in days', CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION), CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION), NOT s.fresh_until < now(), 1004
+        SELECT p.name, r.name, 'age', 'Age of the data, in days', CASE WHEN abs(CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION) - CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION)) > 1 THEN trunc(CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION)) ELSE round(10 * CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION)) / 10 END, CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION), NOT s.fresh_until < now(), 1004
         FROM projects p JOIN releases r ON r.project_id = p.id JOIN release_states s ON s.release_id = r.id AND s.replaced_in IS NULL
         WHERE s.fresh_until IS NOT NULL
         UNION ALL
@@ -542,7 +542,7 @@ def upgrade() -> None:
         FROM projects p JOIN meetings s ON s.project_id = p.id AND s.replaced_in IS NULL AND NOT s.has_counts
         WHERE p.awaited IS NOT NULL AND s.shipped_on IS NULL
         UNION ALL
-        SELECT p.name, s."release", 'age', 'Age of the data, in days', CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION), CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION), NOT s.fresh_until < now(), 1004
+        SELECT p.name, s."release", 'age', 'Age of the data, in days', CASE WHEN abs(CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION) - CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION)) > 1 THEN trunc(CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION)) ELSE round(10 * CAST(extract(epoch FROM now() - s.known_until) / 86400 AS DOUBLE PRECISION)) / 10 END, CAST(extract(epoch FROM s.fresh_until - s.known_until) / 86400 AS DOUBLE PRECISION), NOT s.fresh_until < now(), 1004
         FROM projects p JOIN meetings s ON s.project_id = p.id AND s.replaced_in IS NULL AND NOT s.has_counts
         WHERE s.fresh_until IS NOT NULL
         UNION ALL

@@ -33,7 +33,7 @@ def test_counts_are_right_and_the_token_is_nowhere(cli, fake, monkeypatch, caplo
         server.page_cap = 3
         for day in (0, 1, 2, 8, 9, 15):
             server.add(START + timedelta(days=day), version="1.0")
-        server.add(START, version="1.0", duplicate=True)
+        server.add(START, version="1.0", duplicate=True, closed=True)
         server.add(START, version="1.0", type="Feature")
         Path("tracker.toml").write_text(
             '[projects.shop]\nrelease_by = "date"\n'

@@ -219,9 +219,8 @@ def plain(value):
 
 
 def plain_rows(rows):
-    """In a fixed order, and without the age of the data, which grows as they are read."""
+    """In a fixed order."""
     rows = [{key: plain(value) for key, value in row.items()} for row in rows]
-    rows = [row | {"value": None} if row.get("criterion") == "age" else row for row in rows]
     order = "release", "criterion", "key", "waiver_id", "decision_id"
     return sorted(rows, key=lambda row: [str(row.get(key)) for key in order])
 

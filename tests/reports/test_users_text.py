@@ -109,7 +109,7 @@ def test_the_suggested_command_works_as_printed(ok, name):
     ok("import", write_rows("odd.csv", "project,release,week,failures", rows))
     [command] = re.findall("To set a target: tracker (.*)", ok("report").out)
     ok(*shlex.split(command))
-    assert re.search(r"Failures a week .* at most 1 ", ok("report").out)
+    assert re.search(r"at least 90% ", ok("report").out)
 
 
 def test_control_codes_are_spelled_out():

@@ -94,6 +94,10 @@ def test_a_refusal_reaches_readers_that_have_no_config(store, db, cli, ok):
     before = clock.now().isoformat()
     write_config({"shop": CLASH})
     assert cli("check", "shop").code == 2
+    assert (
+        query(db, "SELECT * FROM v_releases")[0]["verdict_code"] == "targets met"
+    )  # `check` stores no rules, refused ones included.
+    assert cli("refit").code == 2
     Path("tracker.toml").unlink()
 
     [row] = query(db, "SELECT * FROM v_releases")
@@ -115,7 +119,7 @@ def test_a_refusal_reaches_readers_that_have_no_config(store, db, cli, ok):
 
     during = clock.now().isoformat()
     write_config({"shop": LAX})
-    ok("check", "shop")
+    ok("refit")
     assert status(cli)["state"] == "ok"
     times = (before, during, clock.now().isoformat())
     assert [reported(ok, "--as-of", time)["verdict_code"] for time in times] == [

@@ -55,8 +55,8 @@ def release(*columns):
 
 def assert_counts_are_the_servers(shop):
     def failures(state):
-        duplicates = shop.count(state=state, labels="Kind/Bug,Reviewed/Duplicate")
-        return shop.count(state=state, labels="Kind/Bug") - duplicates
+        duplicates = shop.count(state="closed", labels="Kind/Bug,Reviewed/Duplicate")
+        return shop.count(state=state, labels="Kind/Bug") - duplicates * (state == "all")
 
     assert len(stored("counted OR reason != 'deleted'")) == shop.count()
     assert release("found", "open_bugs") == (failures("all"), failures("open"))
@@ -105,8 +105,9 @@ def test_counts_follow_a_real_gitea(shop, issues, ok, cli, monkeypatch):
     shop.relabel(10, "Kind/Bug")
     ok("ingest")
     assert_counts_are_the_servers(shop)
-    assert stored("counted") & {1, 2, 3, 10} == {10}
+    assert stored("counted") & {1, 2, 3, 10} == {2, 10}  # A duplicate counts while it is open.
 
+    shop.close(2)
     shop.close(4)
     shop.close(5)
     ok("ingest")
@@ -114,7 +115,8 @@ def test_counts_follow_a_real_gitea(shop, issues, ok, cli, monkeypatch):
     shop.reopen(5)
     ok("ingest")
     assert_counts_are_the_servers(shop)
-    assert stored("resolved_at IS NOT NULL") == stored("NOT is_open") == {4}
+    assert stored("resolved_at IS NOT NULL") == stored("NOT is_open") == {2, 4}
+    assert 2 in stored("reason = 'duplicate'")
 
     shop.delete(6)
     ok("ingest", "--full")

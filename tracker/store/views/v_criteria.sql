@@ -37,13 +37,16 @@ FROM (
         THEN s.criteria_rows END) WITH ORDINALITY e (value, place)
     {%- endif %}
     {%- set no_rows = "COALESCE(CAST(s.criteria_rows AS TEXT), '[]') IN ('[]', 'null')" %}
+    {%- set age, limit = days_between("s.known_until", now), days_between("s.known_until", "s.fresh_until") %}
+    {%- set whole_days = "CAST(" ~ age ~ " AS INTEGER)" if sqlite else "trunc(" ~ age ~ ")" %}
+    {%- set shown_age = "CASE WHEN abs(" ~ age ~ " - " ~ limit ~ ") > 1 THEN " ~ whole_days
+        ~ " ELSE round(10 * " ~ age ~ ") / 10 END" %}
     {%- for key, label, value, bound, met, applies in [
         ("targets", "Targets and limits set", "0", "1", "FALSE", no_rows ~ " AND s.verdict_code = 'no target'"),
         ("older_version", "The criteria of an older version", "NULL", "NULL",
             "s.verdict_code = 'targets met'", no_rows ~ " AND s.verdict_code <> 'no target'"),
         ("rules_in_force", "Results follow the rules in force", "NULL", "NULL", "FALSE", behind),
-        ("age", "Age of the data, in days", days_between("s.known_until", now),
-            days_between("s.known_until", "s.fresh_until"), "NOT " ~ stale, "s.fresh_until IS NOT NULL"),
+        ("age", "Age of the data, in days", shown_age, limit, "NOT " ~ stale, "s.fresh_until IS NOT NULL"),
         ("sync", "The latest sync worked", "NULL", "NULL", "FALSE", sync_failed),
         ("waivers", "Its waivers still hold", "NULL", "NULL", "FALSE", waiver_expired),
     ] %}
