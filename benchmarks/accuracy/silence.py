@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tracker.gate.judging import judge
+from tracker.pipeline.counting.count import count_bugs
 from tracker.pipeline.counting.dates import stored_form
-from tracker.pipeline.counting.tally import KnownBugs, count_bugs
+from tracker.pipeline.counting.tally import KnownBugs
 from tracker.pipeline.project import OpenProject
 from tracker.pipeline.refit.gating import facts_of
 from tracker.pipeline.refit.outlooks import project_outlooks

@@ -20,6 +20,7 @@ from tracker.errors import InputError
 from tracker.pipeline import in_force
 from tracker.pipeline.counting.breakdown import Breakdown, breakdowns
 from tracker.pipeline.counting.bug_list import BugList
+from tracker.pipeline.counting.count import count_bugs
 from tracker.pipeline.counting.dates import (
     ReleaseDates,
     overruled,
@@ -32,7 +33,7 @@ from tracker.pipeline.counting.dates import (
 from tracker.pipeline.counting.names import ReleaseNames
 from tracker.pipeline.counting.phases import Phase
 from tracker.pipeline.counting.starts import Start, StartBasis
-from tracker.pipeline.counting.tally import KnownBugs, Tally, count_bugs
+from tracker.pipeline.counting.tally import KnownBugs, Tally
 from tracker.pipeline.lookup import require_project
 from tracker.pipeline.releases import ProjectHistory, histories
 from tracker.sources.records import Version

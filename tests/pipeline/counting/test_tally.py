@@ -5,7 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from tracker.config.rules import Rules
-from tracker.pipeline.counting.tally import KnownBugs, count_bugs
+from tracker.pipeline.counting.count import count_bugs
+from tracker.pipeline.counting.tally import KnownBugs
 from tracker.pipeline.counting.warnings import count_warnings
 from tracker.sources.files import read_file
 from tracker.sources.records import Bug, Version

@@ -6,7 +6,8 @@ from pathlib import Path
 from tracker.config.rules import Rules
 from tracker.errors import InputError
 from tracker.names import quoted
-from tracker.pipeline.counting.tally import KnownBugs, count_bugs
+from tracker.pipeline.counting.count import count_bugs
+from tracker.pipeline.counting.tally import KnownBugs
 from tracker.pipeline.counting.warnings import count_warnings
 from tracker.pipeline.ingest.importing import of_release
 from tracker.sources.records import BugExport
