@@ -210,6 +210,12 @@ def _load(
         return places.setdefault(traits, len(places))
 
     def array(name: str, values: Sequence[Any]) -> NDArray[Any]:
+        if values.count(None) == len(values):  # As titles and renewals mostly are.
+            return (
+                np.full(len(values), "NaT", "M8[us]")
+                if name in _TIMES
+                else np.full(len(values), None)
+            )
         if name not in _TIMES:
             return objects(values)
         # NumPy reads this twenty times as fast as None.
