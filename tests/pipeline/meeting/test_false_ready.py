@@ -171,8 +171,9 @@ def test_a_past_ship_day_has_the_same_doubts(cli):
     shop.is_ready(release="1.3")
 
 
-def test_a_product_whose_reports_have_stopped_is_not_ready(cli):
-    shop = shipping(cli, history=weekly([20] * 30, ended=8, version=""))
+@pytest.mark.parametrize("weeks", [8, 40])
+def test_a_product_whose_reports_have_stopped_is_not_ready(cli, weeks):
+    shop = shipping(cli, history=weekly([20] * 30, ended=weeks, version=""))
     shop.is_held("doubtful silence", "do not stop so abruptly")
     shop.run("releases", "edit", "shop", "2.0", "--silence-is-real")
     shop.is_ready()

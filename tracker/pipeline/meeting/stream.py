@@ -176,7 +176,9 @@ class Stream:
     def product(self, day: date) -> Product:
         """What the gate asks of the product before a day, in weeks counted back from it."""
         days = max(self.place(day), 0)
-        weeks = min(days // 7, _RECENT_WEEKS)
+        # However long a silence has lasted, the weeks before it are among them.
+        quiet = days - np.flatnonzero(self.opened_whole[:days]).max(initial=0)
+        weeks = min(days // 7, _RECENT_WEEKS + int(quiet) // 7)
         recent = np.nansum(self.trend[days - 7 * weeks : days].reshape(weeks, 7), axis=1)
         return Product(
             int(self.opened_whole[:days].sum()), days // 7, recent.round().astype(int).tolist()
