@@ -14,6 +14,7 @@ from tracker.pipeline.counting.backlog import Backlogs, Order
 from tracker.pipeline.counting.bug_table import (
     NO_ROWS,
     BugTable,
+    Mask,
     Times,
     Traits,
     joined,
@@ -119,6 +120,10 @@ class Tally:
         """The rows that are bugs, counted or not. A severity that is not counted is still one."""
         uncounted = (rows for why, rows in self.reasons.items() if why not in NO_BUGS)
         return joined([self.counted_rows, *uncounted])
+
+    @cached_property
+    def is_severe(self) -> Mask:
+        return self.bugs.mask(self.scale.is_severe)
 
     def unknown_words(self, why: Why, rows: Ints) -> list[str]:
         """The statuses, severities or types for which these bugs are in doubt."""

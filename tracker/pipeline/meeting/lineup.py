@@ -201,14 +201,18 @@ class Lineup:
             return (is_open or bool(plan)) and not self._is_stray(name)
         return self._is_coming(name)
 
+    @cached_property
+    def _firm(self) -> list[str]:
+        """The releases with too many bugs to be strays."""
+        return [one.name for one in self.counted.values() if one.calendar.found >= _FEW]
+
     def _is_stray(self, name: str) -> bool:
         release = self.counted[name]
         if release.calendar.found >= _FEW or self.plan(name) or name in self.shipped:
             return False
-        firm = [one.name for one in self.counted.values() if one.calendar.found >= _FEW]
-        if is_far_ahead(name, [*firm, *self.shipped]):
+        if is_far_ahead(name, [*self._firm, *self.shipped]):
             return True
-        if any(may_be_build_of(name, one) for one in firm if one not in self.shipped):
+        if any(may_be_build_of(name, one) for one in self._firm if one not in self.shipped):
             return True
         if release.fed_by != "bugs" or release.weeks.failures[-_LONG_PAST_WEEKS:].any():
             return False

@@ -75,7 +75,7 @@ class MustFixLists:
         plans = [meant(planned_releases(tally, bug)) for bug in bugs.traits]
         self._plans, self._plan = _indexed(plans, bugs.sort)
         self._named, self._affected = _indexed([*map(tally.releases_named, bugs.traits)], bugs.sort)
-        self._is_severe = bugs.mask(tally.scale.is_severe)
+        self._is_severe = tally.is_severe
         self._opened = ordinals(tally.days)
         self._closed = np.full(len(bugs), NEVER)
         self._closed[lives.rows] = lives.closed

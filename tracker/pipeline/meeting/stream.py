@@ -55,7 +55,7 @@ class Lives(NamedTuple):
             rows,
             opened,
             closed,
-            bugs.mask(tally.scale.is_severe)[rows],
+            tally.is_severe[rows],
             state_is_known,
             bool(state_is_known.all()) and undated <= _UNDATED_SHARE * len(rows),
         )
